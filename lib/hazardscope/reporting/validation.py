@@ -16,7 +16,7 @@ import pandas as pd
 from hazardscope import notes
 from hazardscope.data.manifest import find_case
 from hazardscope.data.schema import Case
-from hazardscope.reporting import markdown
+from hazardscope.reporting import markdown, shores
 from hazardscope.running.job import Job
 from hazardscope.studies.base import Result
 from hazardscope.studies.improved import flood as improved_flood
@@ -100,19 +100,6 @@ def depth() -> pd.DataFrame:
     return table.assign(
         covered=[_compared(result, "within_two_deviations_percent")["improved"] for result in results.values()]
     )
-
-
-@cache
-def shoreline() -> pd.DataFrame:
-    """RMSE in metres over Narrabeen's clear scenes against each reference, and the percentage of stations met."""
-    result = _analyse("shoreline/narrabeen")
-    found, rejected = result.scores, result.tables["series"]["rejected_as_cloudy"].sum()
-    rows = {
-        name: [found[f"series_{line}{reference}rmse_m"] for line in ("", "improved_", "centres_")]
-        + [found[f"series_{line}{reference}matched_percent"] for line in ("", "improved_")]
-        for name, reference in (("CoastSat", ""), ("SHOREX", "second_"))
-    }
-    return pd.DataFrame(rows, [*METHODS, "paper_met", "improved_met"]).T.assign(rejected=rejected)
 
 
 @cache
@@ -255,27 +242,35 @@ def _inundation_section() -> list[str]:
 
 
 def _shoreline_section() -> list[str]:
-    rows = [
-        (
-            name,
-            *_three(row, ".1f"),
-            f"{row['paper_met']:.0f}%, {row['improved_met']:.0f}%",
-            f"{target}: {_met(row['improved'] <= target)}",
-        )
-        for (name, row), target in zip(shoreline().iterrows(), (3.7, 7.8), strict=True)
-    ]
+    found, aims = shores.narrabeen(), {"CoastSat": (3.7, "6.0, 9.4, 3.7"), "SHOREX": (7.8, "9.5, 11.7, 7.8")}
+    rows = []
+    for (name, stretch), row in zip(found.index.tolist(), found.to_dict("records"), strict=True):
+        target, quoted = aims.get(name, (None, ""))
+        verdict = f"{target}: {_met(row['improved'] <= target)}" if target else ""
+        rows.append((f"{name}, {stretch}", *(f"{row[line]:.1f}" for line in shores.LINES), verdict, quoted))
+    rows.append(("`olinda` at 97 m", *(f"{shores.olinda()[line]:.0f}" for line in shores.LINES[:-1]), "", "", ""))
+    met = found.iloc[found.index.tolist().index(("CoastSat", "whole"))]
     return [
         "## Shoreline",
-        "RMSE in metres over 15 clear scenes of `narrabeen` at 34 m, at every 10 m of each reference. Both "
-        "references are "
-        "other algorithms' lines from the same images, not surveys. The baseline is the mixed pixels' centres.",
-        markdown.table(["Reference", "Paper", "Improved", "Baseline", "Stations met: paper, improved", "Target"], rows),
-        "The stations include the rocks and the lagoon's mouth, where the paper's line has gaps and is not "
-        "scored. What "
-        "is left is partly a bias that changes from scene to scene, and that no fixed level of the index removes. "
-        f"{sum(cloudy())} of the 2 cloudy scenes are rejected, and {shoreline()['rejected'].max():.0f} of the "
-        "clear ones. The tide correction is tested on "
-        "geometry alone.",
+        "RMSE in metres over the 15 clear scenes of `narrabeen` at 34 m (12 have a SHOREX line), at every 10 m of each "
+        "reference. Both references are other algorithms' lines from the same images, not surveys. The baseline is the "
+        "mixed pixels' centres, and the contour is MNDWI = 0. The quoted figures are those of the paper's line, the "
+        "baseline and the contour in another trial.",
+        markdown.table(
+            ["Reference", "Paper", "Improved", "Baseline", "Contour", "Contour at 10 m", "Target", "Quoted"], rows
+        ),
+        "The targets are the contour's scores in that trial, whose stations are not known. The beach, between the "
+        "first and the last of the site's five survey transects, is where our contour scores about the same. The whole "
+        "adds rocks and a lagoon's mouth; there the paper's line meets "
+        f"{met['paper_met']:.0f}% of CoastSat's stations and the improved one {met['improved_met']:.0f}%, and gaps are "
+        "not scored.",
+        "CoastSat's line lies half a 10 m pixel north-west of its image, for its `convert_pix2world` puts a pixel's "
+        "centre at its corner. Moving it back 5 m each way brings it much nearer to the 10 m contour, and leaves "
+        "the 34 m lines landward of it. The rows as published flatter that error on this east-facing coast.",
+        "The improved line's constants were chosen with `narrabeen` in view. `olinda` had no part in that: its "
+        "reference is the contour of its own 28.5 m pixels, at the stations that every line meets. "
+        f"{sum(cloudy())} of the 2 cloudy scenes are rejected, and {found['rejected'].max():.0f} of the clear ones. "
+        "The tide correction is tested on geometry alone.",
     ]
 
 

@@ -32,10 +32,9 @@ def cloud_percent(scene: Scene, sea: np.ndarray) -> float:
 
 
 def trace(scene: Scene, index: np.ndarray, p: Parameters) -> gpd.GeoDataFrame:
-    """The contour of the sea, moved to a tide of 0."""
-    lines = [
-        np.column_stack(scene.grid.transform @ tuple(line[:, ::-1].T + 0.5)) for line in contours.waterlines(index)
-    ]
+    """The edge of the sea, moved to a tide of 0."""
+    found = contours.shorelines(index, scene.bands["swir1"])
+    lines = [np.column_stack(scene.grid.transform @ tuple(line[:, ::-1].T + 0.5)) for line in found]
     long = [line for line in lines if shapely.LineString(line).length >= max(p.min_length_m, 1e-6)]
     moved = [shapely.LineString(contours.to_datum(line, p.tide_m, p.beach_slope)) for line in long]
     return shoreline.line_table(scene.grid, moved)

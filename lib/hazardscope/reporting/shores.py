@@ -1,0 +1,99 @@
+"""The shoreline trials of the validation page: every line's error, station by station, on real scenes."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from skimage.measure import find_contours
+
+from hazardscope import notes
+from hazardscope.data import downloads
+from hazardscope.data.manifest import find_case, load_manifest
+from hazardscope.methods import scores
+from hazardscope.methods.shoreline import NEUTRAL
+from hazardscope.running.job import Job
+from hazardscope.studies import shoreline as study
+from hazardscope.studies.base import Result
+from hazardscope.studies.shoreline import Parameters, Scene, Stations
+
+LINES = ["paper", "improved", "baseline", "contour", "fine_contour"]
+# CoastSat's convert_pix2world gives a pixel's centre the coordinates of its top left corner.
+HALF_PIXEL_BACK_M = 5, -5
+COARSER = 3.4  # as Narrabeen's 34 m is to its 10 m
+
+
+def _plain_contour(scene: Scene, p: Parameters) -> gpd.GeoDataFrame:
+    """MNDWI = 0, by straight interpolation between the pixels' centres."""
+    found = find_contours(study.as_index(scene), NEUTRAL)
+    lines = [shapely.LineString(np.column_stack(scene.grid.transform @ tuple(line[:, ::-1].T + 0.5))) for line in found]
+    return study.line_table(scene.grid, [line for line in lines if line.length >= p.min_length_m])
+
+
+def _lines(job: Job) -> tuple[Result, dict[str, gpd.GeoDataFrame]]:
+    """A job's result, its three lines, and the plain contours of its working pixels and of the image's own."""
+    loaded, p = job.load(), job.parameters
+    result, fine = job.analyse(loaded), study.align(loaded, p.model_copy(update={"pixel_size_m": None}))
+    contours = {"contour": _plain_contour(result.work["scene"], p), "fine_contour": _plain_contour(fine, p)}
+    return result, result.work["lines"] | contours
+
+
+def _stations(result: Result, against: str) -> Stations | None:
+    return study.stations(result.work["scene"], result.layer("index"), result.work["mixed"], against)
+
+
+def _errors(at: Stations, lines: dict[str, gpd.GeoDataFrame], p: Parameters) -> pd.DataFrame:
+    return pd.DataFrame({name: study.line_error(at, lines[name], p) for name in LINES})
+
+
+def _summary(errors: pd.DataFrame) -> pd.Series:
+    met = (100 * errors.notna().mean()).add_suffix("_met")
+    return pd.concat([errors.apply(lambda column: scores.rmse(column.to_numpy())), met])
+
+
+@cache
+def narrabeen() -> pd.DataFrame:
+    """RMSE in metres of each line, and the percentage of stations that it meets, by (reference, stretch).
+
+    The ``beach`` lies between the first and the last of the site's five survey transects.
+    """
+    folder = downloads.fetch("narrabeen", load_manifest().datasets["narrabeen"])
+    transects, found, rejected = gpd.read_file(folder / "NARRA_transects.geojson"), [], 0
+    with notes.silenced():
+        for job in Job.prepare(find_case("shoreline/narrabeen"), {}).members().values():
+            result, lines = _lines(job)
+            rejected += result.scores["rejected_as_cloudy"]
+            ends = shapely.get_y(shapely.get_point(transects.to_crs(lines["paper"].crs).geometry.to_numpy(), 0))
+            for name, against, shift in (
+                ("CoastSat", "reference", (0, 0)),
+                ("SHOREX", "second_reference", (0, 0)),
+                ("CoastSat moved back", "reference", HALF_PIXEL_BACK_M),
+            ):
+                if (at := _stations(result, against)) is not None:
+                    table = _errors((at[0] + shift, at[1]), lines, job.parameters)
+                    on_beach = (at[0][:, 1] >= ends.min()) & (at[0][:, 1] <= ends.max())
+                    found += [
+                        table[on_beach].assign(reference=name, stretch="beach"),
+                        table.assign(reference=name, stretch="whole"),
+                    ]
+    return pd.concat(found).groupby(["reference", "stretch"], sort=False).apply(_summary).assign(rejected=rejected)
+
+
+@cache
+def olinda() -> pd.Series:
+    """RMSE in metres of each line on coarser pixels of Olinda, against the longest plain contour of its own pixels.
+
+    That contour also runs up creeks too narrow for the coarse pixels, so only stations that every line meets count.
+    """
+    with notes.silenced():
+        case = find_case("shoreline/olinda")
+        size = COARSER * Job.prepare(case, {}).analyse().work["scene"].grid.pixel_size
+        job = Job.prepare(case, {"pixel_size_m": size, "max_gap_m": COARSER * Parameters().max_gap_m})
+        result, lines = _lines(job)
+        result.work["scene"].shores["reference"] = lines["fine_contour"].head(1)
+        at = _stations(result, "reference")
+    assert at is not None
+    return _summary(_errors(at, lines, job.parameters).dropna())[LINES]
