@@ -5,6 +5,7 @@ import pytest
 from scipy import ndimage
 
 from hazardscope.methods import radar, windows
+from hazardscope.methods.range_means import range_means
 
 
 def loop(function, size, *images):
@@ -95,11 +96,19 @@ def test_enhanced_lee(size, looks):
     assert len(regimes) == 3
 
 
-@pytest.mark.parametrize(("size", "sigmas"), [(3, 2), (5, 1.1)])
+@pytest.mark.parametrize(("size", "sigmas"), [(1, 2), (3, 2), (3, 0.7), (5, 1.1), (23, 2), (25, 2), (25, 0), (71, 0.4)])
 def test_sigma_filter(size, sigmas):
     image = awkward(4)
     expected = loop(lambda w, pixel: w[np.abs(w - pixel) <= sigmas * w.std()].mean(), size, image)
     np.testing.assert_allclose(radar.sigma_filter(image, size, sigmas), expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("size", [25, 101])
+def test_the_sweep_across_its_tiles_with_ties_signs_and_a_bright_point(size, rng):
+    image = rng.integers(-20, 20, (215, 230)).astype(np.float32)
+    image[rng.random(image.shape) < 0.1], image[image == 0], image[100, 100] = np.nan, -0.0, 1e9
+    expected = loop(lambda w, pixel: w[np.abs(w - pixel) <= 3].mean(), size, image)
+    np.testing.assert_allclose(range_means(image, image - 3, image + 3, size), expected, rtol=1e-6, atol=1e-6)
 
 
 @pytest.mark.parametrize(

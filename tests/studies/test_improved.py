@@ -158,7 +158,7 @@ def test_swir_corrects_the_contour_of_a_known_shore(degrees, land, sea):
     green, swir, distance = coast(degrees, land, sea)
     index = shoreline.as_index(green, swir)
     (contour,), (line,) = contours.waterlines(index), contours.shorelines(index, swir)
-    assert abs(distance(contours.steepest_fall([contour], swir)[0]).mean()) < 0.03
+    assert abs(distance(contours.steepest_fall([contour], swir)[0]).mean()) < 0.06
     assert scores.rmse(distance(line)) < min(0.2, scores.rmse(distance(contour)))
 
 

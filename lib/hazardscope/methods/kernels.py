@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import numpy as np
 
-SUM, MEAN, LEE, PAIR = range(4)
+SUM, MEAN, LEE, PAIR, DEVIATION = range(5)
 _STRIP = 1500  # columns worked at a time, so that the partial sums stay in the cache
 # Below this ratio of variance to mean square, float64 sums cannot tell a window from a constant one.
 _CONSTANT = 1e-13
@@ -179,6 +179,8 @@ def slide(
                     _finish_moments(sums, pixel, mean, deviation)
                     if mode == MEAN:
                         _copy(mean, one)
+                    elif mode == DEVIATION:
+                        _copy(deviation, one)
                     else:
                         _finish_lee(pixel, mean, deviation, looks, one)
 
@@ -193,8 +195,11 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 def mean_of_alike(top: int, bottom: int, values: np.ndarray, sigmas: float, size: int, out: np.ndarray) -> None:
     """The mean of the neighbours within ``sigmas`` deviations of each pixel.
 
-    Which neighbours count depends on the pixel, so no sum can be shared: this one visits the whole window.
+    This visits the whole window, which for small ones is quicker than :mod:`range_means`.
     """
+    if size == 3:
+        _mean_of_alike_nine(top, bottom, values, np.float32(sigmas), out)
+        return
     (rows, columns), half, nothing = values.shape, size // 2, np.float32(0)
     count, total = np.empty(columns, np.float32), np.empty(columns, np.float32)
     squares, reach = np.empty(columns, np.float32), np.empty(columns, np.float32)
@@ -219,6 +224,37 @@ def mean_of_alike(top: int, bottom: int, values: np.ndarray, sigmas: float, size
                 offset = total[i] / count[i]
                 out[row, i] = values[row, i] + offset
                 reach[i] = np.float32(sigmas) * np.sqrt(max(squares[i] / count[i] - offset * offset, nothing))
+
+
+@compiled
+def _mean_of_alike_nine(top: int, bottom: int, values: np.ndarray, sigmas: np.float32, out: np.ndarray) -> None:
+    """The same for the paper's 3 × 3 window, whose sums fit in registers."""
+    (rows, columns), nothing = values.shape, np.float32(0)
+    near = np.full((3, columns + 2), np.nan, np.float32)
+    for row in range(top, bottom):
+        for line in range(3):
+            if 0 <= row + line - 1 < rows:
+                _copy(values[row + line - 1], near[line, 1:-1])
+            else:
+                near[line] = np.nan
+        filtered = out[row]
+        for i in range(columns):
+            count, total, squares = _alike_of_nine(near, i, np.float32(3e38))
+            offset = total / count
+            count, total, _ = _alike_of_nine(near, i, sigmas * np.sqrt(max(squares / count - offset * offset, nothing)))
+            filtered[i] = near[1, i + 1] + total / count
+
+
+@numba.njit(inline="always")
+def _alike_of_nine(near: np.ndarray, i: int, reach: np.float32) -> tuple[np.float32, np.float32, np.float32]:
+    count = total = squares = nothing = np.float32(0)
+    for line in range(3):
+        for shift in range(3):
+            step = near[line, i + shift] - near[1, i + 1]
+            alike = abs(step) <= reach
+            step = step if alike else nothing
+            count, total, squares = count + (np.float32(1) if alike else nothing), total + step, squares + step * step
+    return count, total, squares
 
 
 @compiled

@@ -7,6 +7,9 @@ import math
 import numpy as np
 
 from hazardscope.methods import kernels, windows
+from hazardscope.methods.range_means import range_means
+
+_LARGEST_VISITED = 23  # up to this side, visiting the whole window costs less than the sweep that ignores its size
 
 
 def decibels(power: np.ndarray) -> np.ndarray:
@@ -41,6 +44,9 @@ def sigma_filter(intensity: np.ndarray, size: int, sigmas: float = 2.0) -> np.nd
     [[1.0, 1.5, 30.0]]
     """
     values = np.require(intensity, np.float32, ["C", "W"])
+    if size > _LARGEST_VISITED:
+        reach = np.float32(sigmas) * windows.slide(kernels.DEVIATION, size, values)[0]
+        return range_means(values, values - reach, values + reach, size)
     filtered = np.empty_like(values)
     kernels.in_bands(kernels.mean_of_alike, values.shape, values, float(sigmas), size, filtered)
     return filtered

@@ -61,7 +61,7 @@ PAPER_CHOICES = {"nci_threshold": -0.0188, "speckle_window_px": 3, "building_hei
 class Parameters(RadarParameters):
     """The defaults are the paper's, with its two errata mended."""
 
-    speckle_window_px: int = Field(3, ge=1, le=15, description="Side of the sigma filter")
+    speckle_window_px: int = Field(3, ge=1, le=101, description="Side of the sigma filter")
     sigmas: float = Field(2.0, ge=0, le=10, description="Reach of the sigma filter, in local deviations")
     c: float = Field(1.0, ge=0, le=5, description="Deviations between the mean and the building threshold")
     building_rule: Literal["plus", "minus"] = Field("plus", description="μ + cσ, or the printed μ − cσ")
