@@ -5,13 +5,18 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import geopandas as gpd
 import numpy as np
 import pytest
+import rasterio
 import shapely
 from helpers import CRS, NORTH, WEST, metrics_of, read_raster, snapshot, utm, write_case, write_raster
+from rasterio.vrt import WarpedVRT
+from rasterio.warp import transform_bounds
 
+from hazardscope.data import bands
 from hazardscope.data.manifest import find_case
 from hazardscope.running.job import Job
 from hazardscope.simulate import fields
@@ -89,6 +94,8 @@ def assert_same(tiled, whole):
             a, b = in_order(tiled / name), in_order(whole / name)
             assert len(a) == len(b) > 5
             assert (a.geom_equals(b) | a.geom_equals_exact(b, 1e-6)).all()
+            assert (a.crs, list(a.dtypes.items())) == (b.crs, list(b.dtypes.items()))
+            assert a.select_dtypes(["object", "string"]).equals(b.select_dtypes(["object", "string"]))
             np.testing.assert_allclose(a.select_dtypes("number"), b.select_dtypes("number"), atol=1e-5)
 
 
@@ -109,6 +116,55 @@ def test_tiles_of_any_size_give_the_untiled_result(tmp_path, study, parameters):
         Job.prepare(case, parameters | {"tile_px": tile_px, "improved": False}).apply(tmp_path / str(tile_px), print)
     for tile_px in ("19", "64"):
         assert_same(tmp_path / tile_px, tmp_path / "None")
+
+
+def test_buildings_written_in_batches_are_all_there(tmp_path, monkeypatch):
+    monkeypatch.setattr("hazardscope.running.tiled.tsunami._WRITTEN_AT_A_TIME", 7)
+    case = find_case(str(scene(tmp_path, "tsunami")))
+    for tile_px in (None, 64):
+        Job.prepare(case, {"tile_px": tile_px, "improved": False}).apply(tmp_path / str(tile_px), print)
+    assert_same(tmp_path / "64", tmp_path / "None")
+
+
+def test_a_scene_with_no_building_streams_to_an_empty_layer(tmp_path):
+    case = find_case(str(scene(tmp_path, "tsunami")))
+    Job.prepare(case, {"tile_px": 64, "min_area_m2": 1e8}).apply(tmp_path / "out", print)
+    table = gpd.read_file(tmp_path / "out/buildings.gpkg")
+    assert table.empty
+    assert list(table) == ["status", "washed_share", "area_m2", "geometry"]
+
+
+@pytest.mark.parametrize("study", ["landslide", "earthquake"])
+@pytest.mark.parametrize("degrees", [1e-4, 4e-5], ids=["interpolated", "averaged"])
+def test_an_input_in_another_crs_does_not_depend_on_the_tiles(tmp_path, study, degrees):
+    case = find_case(str(scene(tmp_path, study, (40, 700))))
+    for name in ("after.tif", "dem.tif"):
+        with rasterio.open(tmp_path / name) as file:
+            west, south, east, north = transform_bounds(file.crs, "EPSG:4326", *file.bounds)
+            place = {"width": int((east - west) / degrees), "height": int((north - south) / degrees)}
+            place |= {"crs": "EPSG:4326", "transform": rasterio.Affine(degrees, 0, west, 0, -degrees, north)}
+            with WarpedVRT(file, nodata=np.nan, **place) as warped:
+                values, profile, names = warped.read(), file.profile | place, file.descriptions
+        with rasterio.open(tmp_path / name, "w", **profile) as file:
+            file.write(values)
+            file.descriptions = names
+    for tile_px in (None, 90):
+        Job.prepare(case, {"tile_px": tile_px, "improved": False}).apply(tmp_path / str(tile_px), print)
+    assert_same(tmp_path / "90", tmp_path / "None")
+
+
+def test_threads_that_close_each_others_files_still_read_them(tmp_path, monkeypatch):
+    monkeypatch.setattr(bands, "_KEPT_OPEN", 1)
+    for number in range(4):
+        write_raster(tmp_path / f"{number}.tif", np.full((50, 50), number))
+
+    def read(turn):
+        with bands.opened(tmp_path / f"{turn % 4}.tif", None, "image") as file:
+            return file.read().mean()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(read, range(200))) == [0, 1, 2, 3] * 50
+    bands.close_files()
 
 
 def test_a_large_scene_is_streamed_and_its_notebook_shows_an_overview(tmp_path, main, monkeypatch):

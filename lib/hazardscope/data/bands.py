@@ -26,8 +26,8 @@ _UNIT_TAGS = {"db", "power", "amplitude", "reflectance", "dn"}
 _SAMPLED_WHOLE, _SAMPLES_A_SIDE, _SAMPLE_SIDE = 4_000_000, 6, 128
 _KEPT_OPEN = 16
 
-_lock = threading.RLock()
-_open_files: dict[tuple, rasterio.DatasetReader] = {}
+_lock = threading.RLock()  # guards the table; each file has a lock of its own, so that two can be decoded at once
+_open_files: dict[tuple, tuple[rasterio.DatasetReader, threading.RLock]] = {}
 
 
 @contextmanager
@@ -37,14 +37,13 @@ def opened(path: Path, member: str | None, name: str) -> Iterator[rasterio.Datas
     key = (path, member, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     try:
         # With several threads, GDAL's JPEG 2000 driver can lose the error of a truncated file.
-        with _lock, rasterio.Env(GDAL_NUM_THREADS="1"):
-            if key not in _open_files:
-                if len(_open_files) >= _KEPT_OPEN:
-                    close_files()
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", NotGeoreferencedWarning)
-                    _open_files[key] = rasterio.open(f"/vsizip/{{{path}}}/{member}" if member else path)
-            yield _open_files[key]
+        with rasterio.Env(GDAL_NUM_THREADS="1"):
+            while True:
+                file, own_lock = _kept_open(key, f"/vsizip/{{{path}}}/{member}" if member else path)
+                with own_lock:
+                    if not file.closed:  # another thread may have closed it while this one waited
+                        yield file
+                        return
     except RasterioError as error:
         raise InputError(
             f"input {name}: {path} cannot be read as a raster ({error.__cause__ or error}); it may be "
@@ -52,11 +51,25 @@ def opened(path: Path, member: str | None, name: str) -> Iterator[rasterio.Datas
         ) from None
 
 
+def _kept_open(key: tuple, address: str | Path) -> tuple[rasterio.DatasetReader, threading.RLock]:
+    if key not in _open_files and len(_open_files) >= _KEPT_OPEN:
+        close_files()
+    with _lock:
+        if key not in _open_files:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", NotGeoreferencedWarning)
+                _open_files[key] = rasterio.open(address), threading.RLock()
+        return _open_files[key]
+
+
 def close_files() -> None:
     """Close the files that :func:`opened` keeps."""
     with _lock:
-        while _open_files:
-            _open_files.popitem()[1].close()
+        kept = list(_open_files.values())
+        _open_files.clear()
+    for file, own_lock in kept:
+        with own_lock:
+            file.close()
 
 
 def parse_crs(text: str, label: str) -> CRS:

@@ -8,6 +8,8 @@ import shutil
 import threading
 import time
 import uuid
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -37,6 +39,17 @@ def sha256(path: Path) -> str:
 def _digest(path: Path, state: tuple[int, ...]) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hash_ahead(paths: Iterable[Path]) -> None:
+    """Start on the files' :func:`sha256` in the background, for gigabytes take seconds."""
+
+    def work() -> None:
+        for path in paths:
+            with suppress(OSError):  # whoever asks for the hash meets the error
+                sha256(path)
+
+    threading.Thread(target=work, daemon=True).start()
 
 
 def cache_folder() -> Path:

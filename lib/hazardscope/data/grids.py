@@ -27,6 +27,7 @@ Window = tuple[slice, slice]
 
 MAX_PIXELS = 1_000_000_000
 _MAX_SCALE_ERROR = 0.02
+_WARPED_COLUMNS = 256
 # GDAL warps only between grids with a CRS. With the same one on both sides, any will do.
 _STAND_IN_CRS = CRS.from_epsg(3857)
 
@@ -294,7 +295,24 @@ def cell_of_each_pixel(fine: Grid, coarse: Grid) -> np.ndarray:
 
 
 def resample(values: np.ndarray, crs: CRS | None, transform: Affine, target: Grid, how: str) -> np.ndarray:
-    """Warp one float32 array, whose transform may be rotated, with a method that GDAL knows by name."""
+    """Warp one float32 array, whose transform may be rotated, with a method that GDAL knows by name.
+
+    Between two CRSs, GDAL projects a few points of each row and interpolates the rest. So it is always asked for the
+    same strips of columns, counted from the map's origin, and a pixel comes out the same in any window.
+    """
+    if crs == target.crs:
+        return _warp(values, crs, transform, target, how)
+    # Grids are often a whole or a half pixel from the origin, so round somewhere else.
+    first = -(math.floor(target.transform.c / target.transform.a + 1 / math.pi) % _WARPED_COLUMNS)
+    rows, columns = target.shape
+    strips = [
+        _warp(values, crs, transform, target.part(slice(0, rows), slice(left, left + _WARPED_COLUMNS)), how)
+        for left in range(first, columns, _WARPED_COLUMNS)
+    ]
+    return np.hstack(strips)[:, -first : columns - first].copy()
+
+
+def _warp(values: np.ndarray, crs: CRS | None, transform: Affine, target: Grid, how: str) -> np.ndarray:
     moved = np.full(target.shape, np.nan, np.float32)
     warp.reproject(
         values,
@@ -306,9 +324,11 @@ def resample(values: np.ndarray, crs: CRS | None, transform: Affine, target: Gri
         dst_crs=target.crs or _STAND_IN_CRS,
         dst_nodata=np.nan,
         resampling=Resampling[how],
-        # Left alone, GDAL widens its kernel by the shape of each request, and a tile would differ from the whole.
+        # Left alone, GDAL widens its kernel by the shape of each request and splits those that the source hardly
+        # fills, and a tile would differ from the whole.
         XSCALE=1,
         YSCALE=1,
+        SRC_FILL_RATIO_HEURISTICS="NO",
     )
     return moved
 

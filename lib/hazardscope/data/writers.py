@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import math
 import warnings
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,9 @@ import numpy as np
 import pandas as pd
 import rasterio
 import xarray as xr
+from pyogrio import raw
 from pyogrio.errors import DataLayerError, DataSourceError
+from rasterio.crs import CRS
 
 from hazardscope.data.grids import Grid
 
@@ -89,10 +91,35 @@ def write_vector(table: gpd.GeoDataFrame, path: Path, append: bool = False) -> N
     """Write a GeoPackage with one layer, which may be empty, or add to it."""
     # GeoPackage keeps these names for its own key and geometry.
     table = table.rename(columns={"fid": "source_fid", "geom": "source_geom"})
+    with _writing_vectors(path):
+        table.to_file(path, driver="GPKG", layer=path.stem, index=False, append=append)
+
+
+def write_points(table: pd.DataFrame, crs: CRS | None, path: Path, append: bool = False) -> None:
+    """The same of a table with ``x`` and ``y``. It makes no geometry objects, so millions of rows are no burden."""
+    wkb = np.empty(len(table), [("little_endian", "u1"), ("is_point", "<u4"), ("x", "<f8"), ("y", "<f8")])
+    wkb["little_endian"], wkb["is_point"], wkb["x"], wkb["y"] = 1, 1, table["x"], table["y"]
+    names = list(table.columns.drop(["x", "y"]))
+    with _writing_vectors(path):
+        raw.write(
+            path,
+            wkb.view(f"V{wkb.itemsize}").astype(object),
+            [table[name].to_numpy() for name in names],
+            names,
+            layer=path.stem,
+            driver="GPKG",
+            geometry_type="Point",
+            crs=crs.to_wkt() if crs else None,
+            append=append,
+        )
+
+
+@contextmanager
+def _writing_vectors(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "'crs' was not provided")
-            table.to_file(path, driver="GPKG", layer=path.stem, index=False, append=append)
+            yield
     except (DataLayerError, DataSourceError) as error:
         raise OSError(f"{path.name} could not be written ({error}); is the disk full?") from None
 

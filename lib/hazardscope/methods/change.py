@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazardscope.methods import scores
+from hazardscope.methods.kernels import compiled
 from hazardscope.methods.radar import decibels
 
 OTHER, REMAINING, WASHED_AWAY, DEBRIS = range(4)
@@ -25,10 +26,8 @@ class Summary:
     @classmethod
     def of(cls, power: np.ndarray) -> Summary:
         """Summarise an image in linear power."""
-        level = decibels(power).ravel()
-        level = (level[known] if not (known := np.isfinite(level)).all() else level).astype(np.float64)
-        peak = float(np.fmax.reduce(power, None, initial=0))
-        return cls(len(level), level.sum(), np.einsum("i,i", level, level), peak)
+        count, total, squares = _moments(np.atleast_2d(decibels(power))).sum(1)
+        return cls(int(count), total, squares, float(np.fmax.reduce(power, None, initial=0)))
 
     def __add__(self, other: Summary) -> Summary:
         sums = (self.count + other.count, self.total_db + other.total_db, self.squares_db + other.squares_db)
@@ -44,6 +43,20 @@ class Summary:
         return mean + c * max(scores.ratio(self.squares_db, self.count) - mean**2, 0) ** 0.5
 
 
+@compiled
+def _moments(image: np.ndarray) -> np.ndarray:
+    """The count, the sum and the sum of squares of each column's known values, in float64."""
+    sums = np.zeros((3, image.shape[1]))
+    for row in range(len(image)):
+        for i in range(image.shape[1]):
+            known = abs(image[row, i]) < np.inf
+            value = np.float64(image[row, i]) if known else 0.0
+            sums[0, i] += 1.0 if known else 0.0
+            sums[1, i] += value
+            sums[2, i] += value * value
+    return sums
+
+
 def normalised_change(before: np.ndarray, after: np.ndarray, peaks: Sequence[float]) -> np.ndarray:
     """NCI = (a − b) / (a + b), with a and b the after and before images, each over its maximum in ``peaks``.
 
@@ -52,7 +65,8 @@ def normalised_change(before: np.ndarray, after: np.ndarray, peaks: Sequence[flo
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         b, a = before / peaks[0], after / peaks[1]
-        index = (a - b) / (a + b)
+        index = a - b
+        index /= np.add(a, b, a)
     index[np.isinf(index)] = np.nan
     return index
 

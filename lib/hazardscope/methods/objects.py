@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -10,14 +11,33 @@ from affine import Affine
 from rasterio import features
 from scipy import ndimage
 
+from hazardscope.methods.kernels import compiled
+
+
+def number_patches(mask: np.ndarray) -> tuple[np.ndarray, int]:
+    """Number the patches of a boolean mask from 1, joining pixels that touch at a corner too, and count them."""
+    return ndimage.label(mask, np.ones((3, 3)), np.int32)
+
 
 def label_patches(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Number the patches of a boolean mask from 1, joining pixels that touch at a corner too.
-
-    Returns the labels and each patch's pixel count.
-    """
-    labels, _ = ndimage.label(mask, np.ones((3, 3)))
+    """The labels of :func:`number_patches`, and each patch's pixel count."""
+    labels, _ = number_patches(mask)
     return labels, np.bincount(labels[mask])[1:]
+
+
+@compiled
+def patch_totals(labels: np.ndarray, count: int, marked: np.ndarray, corner: tuple[int, int]) -> np.ndarray:
+    """Each of ``count`` patches' pixels, marked pixels, Σrow and Σcolumn, with the first pixel at ``corner``."""
+    totals = np.zeros((count, 4))
+    for row in range(labels.shape[0]):
+        for column in range(labels.shape[1]):
+            label = labels[row, column]
+            if label > 0:
+                totals[label - 1, 0] += 1
+                totals[label - 1, 1] += marked[row, column]
+                totals[label - 1, 2] += row + corner[0]
+                totals[label - 1, 3] += column + corner[1]
+    return totals
 
 
 def drop_small(mask: np.ndarray, pixel_area_m2: float, min_area_m2: float) -> np.ndarray:
@@ -37,13 +57,20 @@ def large_enough(counts: np.ndarray, pixel_area_m2: float, min_area_m2: float) -
 
 def outlines(mask: np.ndarray, transform: Affine) -> list[shapely.MultiPolygon]:
     """One valid outline for each patch of :func:`label_patches`, in the order of its labels."""
-    labels, counts = label_patches(mask)
-    if not len(counts):
-        return []
-    parts: list[list[shapely.Polygon]] = [[] for _ in counts]
-    for shape, label in features.shapes(labels.astype(np.int32), mask, transform=transform):
-        parts[int(label) - 1].append(shapely.geometry.shape(shape))
-    return [shapely.MultiPolygon(polygons) for polygons in parts]
+    return list(outlines_of(number_patches(mask)[0], transform))
+
+
+def outlines_of(labels: np.ndarray, transform: Affine) -> np.ndarray:
+    """The same, of patches that are labelled already."""
+    found = sorted(features.shapes(labels, labels > 0, transform=transform), key=lambda part: part[1])
+    if not found:
+        return np.empty(0, object)
+    polygons = [shape["coordinates"] for shape, _ in found]
+    rings = list(chain.from_iterable(polygons))
+    corners = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
+    sizes = list(map(len, rings)), list(map(len, polygons)), np.bincount([int(label) - 1 for _, label in found])
+    offsets = tuple(np.append(0, np.cumsum(size)) for size in sizes)
+    return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, corners, offsets)
 
 
 def means_within(layers: Sequence[np.ndarray], polygons: Sequence, transform: Affine) -> np.ndarray:

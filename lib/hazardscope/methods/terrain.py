@@ -22,20 +22,30 @@ def slope_degrees(elevation: np.ndarray, spacing: tuple[float, float]) -> np.nda
     [45.0, 45.0, 45.0]
     """
     padded = np.pad(elevation.astype(np.float32), 1, constant_values=np.nan)
-    gradient = np.hypot(_gradient(padded.T).T / spacing[0], _gradient(padded) / spacing[1])
-    return np.where(np.isfinite(elevation), np.degrees(np.arctan(gradient)), np.nan).astype(np.float32)
+    slope = np.empty(elevation.shape, np.float32)
+    kernels.in_bands(_gradient, slope.shape, np.ascontiguousarray(padded), *map(np.float32, spacing), slope)
+    return np.multiply(np.arctan(slope, slope), np.float32(180 / np.pi), slope)
 
 
-def _gradient(padded: np.ndarray) -> np.ndarray:
-    steps = np.diff(padded, axis=1)
-    known = np.isfinite(steps)
-
-    def weighted(layer: np.ndarray) -> np.ndarray:
-        pairs = layer[:, :-1] + layer[:, 1:]
-        return pairs[:-2] + 2 * pairs[1:-1] + pairs[2:]
-
-    weight = weighted(known.astype(np.float32))
-    return weighted(np.where(known, steps, 0)) / np.where(weight > 0, weight, np.nan)
+@kernels.compiled
+def _gradient(top: int, bottom: int, padded: np.ndarray, dy: np.float32, dx: np.float32, out: np.ndarray) -> None:
+    """The size of the gradient, from the weighted mean of the known steps between neighbours in each direction."""
+    nothing = np.float32(0)
+    for row in range(top, bottom):
+        near, sizes = padded[row : row + 3], out[row]
+        for i in range(len(sizes)):
+            south = south_weight = east = east_weight = nothing
+            for line in range(3):
+                weight = np.float32(2 if line == 1 else 1)
+                for half in range(2):
+                    step = near[half + 1, i + line] - near[half, i + line]
+                    south += weight * step if abs(step) < np.inf else nothing
+                    south_weight += weight if abs(step) < np.inf else nothing
+                    step = near[line, i + half + 1] - near[line, i + half]
+                    east += weight * step if abs(step) < np.inf else nothing
+                    east_weight += weight if abs(step) < np.inf else nothing
+            south, east = south / (south_weight * dy), east / (east_weight * dx)
+            sizes[i] = np.sqrt(south * south + east * east) if abs(near[1, i + 1]) < np.inf else np.nan
 
 
 def smooth_keeping_ridges(elevation: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:

@@ -16,7 +16,7 @@ from typing import Any
 import pandas as pd
 
 from hazardscope import notes
-from hazardscope.data import bands, folders, grids, inputs, sources, writers
+from hazardscope.data import bands, downloads, folders, grids, inputs, sources, writers
 from hazardscope.data.manifest import credit_of
 from hazardscope.data.rasters import Raster
 from hazardscope.data.schema import Case
@@ -100,6 +100,7 @@ class Job:
 
         notes.note("Worked in tiles: the improved method and the side experiments, which need it whole, are left out.")
         study = importlib.import_module(f"hazardscope.running.tiled.{self.case.study}")
+        downloads.hash_ahead(self.input_paths())
         with Stream(folder, self.parameters.tile_px, scheduler) as run:
             result = study.stream(run, opened, self.parameters)
         return replace(result, work={"overviews": run.overviews, "grid": run.grid})

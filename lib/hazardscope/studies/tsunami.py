@@ -118,8 +118,9 @@ def thresholds(images: Dates, p: Parameters) -> pd.DataFrame:
 
 def building_pixels(images: Dates, limits: pd.DataFrame, p: Parameters) -> Dates:
     """The pixels at or above each date's threshold."""
-    limit = limits.loc[p.building_rule, "threshold_db"]
-    return radar.decibels(images[0]) >= float(limit["before"]), radar.decibels(images[1]) >= float(limit["after"])
+    limit = limits.to_dict()["threshold_db"]
+    before, after = (float(limit[p.building_rule, date]) for date in ("before", "after"))
+    return radar.decibels(images[0]) >= before, radar.decibels(images[1]) >= after
 
 
 def change_index(images: Dates, p: Parameters, dates: Sequence[Summary] = ()) -> np.ndarray:
@@ -169,18 +170,26 @@ def limit_to_low_ground(scene: Scene, classes: np.ndarray, p: Parameters) -> np.
 
 def patch_sums(classes: np.ndarray, corner: tuple[int, int] = (0, 0)) -> tuple[np.ndarray, np.ndarray]:
     """The patches of earlier building pixels: their labels, and each one's pixels, lost pixels, Σrow and Σcolumn."""
-    built = (classes == REMAINING) | (classes == WASHED_AWAY)
-    (labels, counts), (rows, columns) = objects.label_patches(built), np.nonzero(built)
-    owner, weights = labels[built] - 1, (classes[built] == WASHED_AWAY, rows + corner[0], columns + corner[1])
-    return labels, np.column_stack([counts, *(np.bincount(owner, weight, len(counts)) for weight in weights)])
+    lost = classes == WASHED_AWAY
+    labels, count = objects.number_patches(lost | (classes == REMAINING))
+    return labels, objects.patch_totals(labels, count, lost, corner)
+
+
+def building_rows(grid: Grid, sums: np.ndarray, p: Parameters) -> pd.DataFrame:
+    """The fate and the centre of each patch that is large enough. It is washed away if most of its pixels are."""
+    sums = sums[objects.large_enough(sums[:, 0], grid.pixel_area, p.min_area_m2)]
+    share, row, column = sums[:, 1:].T / sums[:, 0]
+    x, y = grid.transform @ (column + 0.5, row + 0.5)
+    status = pd.Categorical.from_codes(np.where(share > 0.5, 0, 1), pd.Index(list(FATES)))
+    return pd.DataFrame(
+        {"status": status, "washed_share": share, "area_m2": sums[:, 0] * grid.pixel_area, "x": x, "y": y}
+    )
 
 
 def building_table(grid: Grid, sums: np.ndarray, p: Parameters) -> gpd.GeoDataFrame:
-    """A point for each patch that is large enough. It is washed away if most of its pixels are."""
-    sums = sums[objects.large_enough(sums[:, 0], grid.pixel_area, p.min_area_m2)]
-    share, row, column = sums[:, 1:].T / sums[:, 0]
-    table = {"status": np.where(share > 0.5, *FATES), "washed_share": share, "area_m2": sums[:, 0] * grid.pixel_area}
-    points = gpd.points_from_xy(*(grid.transform @ (column + 0.5, row + 0.5)))
+    """:func:`building_rows` as points."""
+    table = building_rows(grid, sums, p).astype({"status": str})
+    points = gpd.points_from_xy(table.pop("x"), table.pop("y"))
     return gpd.GeoDataFrame(table, geometry=points, crs=grid.crs)
 
 

@@ -42,10 +42,10 @@ def _filter(inputs: Inputs, p: Parameters, first_pass: tuple[np.ndarray, np.ndar
     stages.append(study.filter_slope(stages[1], degrees, p))
     truth = tile.core(grids.mask_onto(near["reference"], tile.grid, "reference")) if "reference" in near else None
     # Outlines are in whole pixels until the pieces are joined, so that their shared borders agree exactly.
-    final, in_pixels = stages[2] == 1, grids.Affine.translation(*corner(tile)[::-1])
-    shapes = np.array(objects.outlines(final, in_pixels), object)
+    final, _ = objects.number_patches(stages[2] == 1)
+    shapes = objects.outlines_of(final, grids.Affine.translation(*corner(tile)[::-1]))
     counts = np.array([tile.counts(stage, truth) for stage in stages])
-    return grid.scene({"landslide": stages[2]}, "class"), counts, Rim.of(objects.label_patches(final)[0]), shapes
+    return grid.scene({"landslide": stages[2]}, "class"), counts, Rim.of(final), shapes
 
 
 def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:

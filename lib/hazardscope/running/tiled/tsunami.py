@@ -20,7 +20,7 @@ from hazardscope.studies.base import Inputs, Result
 from hazardscope.studies.frames import Frame
 from hazardscope.studies.tsunami import Parameters
 
-_WRITTEN_AT_A_TIME = 250_000
+_WRITTEN_AT_A_TIME = 2_500_000  # bounds memory; the first batch is the quickest, for its index is built in bulk
 
 
 def _summaries(inputs: Inputs, frame: Frame, p: Parameters, tile: Tile) -> list[Summary]:
@@ -29,12 +29,18 @@ def _summaries(inputs: Inputs, frame: Frame, p: Parameters, tile: Tile) -> list[
 
 
 def _classes(
-    inputs: Inputs, frame: Frame, p: Parameters, dates: list[Summary], shapes: gpd.GeoSeries, tile: Tile
+    inputs: Inputs,
+    frame: Frame,
+    p: Parameters,
+    dates: list[Summary],
+    limits: pd.DataFrame,
+    shapes: gpd.GeoSeries,
+    tile: Tile,
 ) -> tuple[Any, ...]:
     scene = study.align(tile.read(inputs, "before", "after", "dem", "reference"), p, frame.on(tile.grid))
     images = study.despeckle(scene, p)
     nci = study.change_index(images, p, dates)
-    classes = study.classify(study.building_pixels(images, study.limits_of(dates, p), p), nci, p)
+    classes = study.classify(study.building_pixels(images, limits, p), nci, p)
     ground = study.limit_to_low_ground(scene, study.correct_layover(scene, classes, p), p)
     shares = pd.DataFrame(study.shares_within(scene.grid, ground, shapes), shapes.index)
     ground, changed = tile.core(ground), tile.core(study.change_map(scene, classes, p))
@@ -56,13 +62,14 @@ def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
     footprints, halo = inputs.pop("footprints", None), p.speckle_window_px // 2 + frame.reach
     found = [summaries for _, summaries in run.each("Statistics", halo, partial(_summaries, inputs, frame, p))]
     dates = [sum(date, Summary()) for date in zip(*found, strict=True)]
+    limits = study.limits_of(dates, p)
 
     shapes = gpd.GeoSeries([] if footprints is None else footprints.geometry.to_numpy())
     halo += int(np.abs(study.layover_m(p)).max() / min(grid.spacing)) + extent_px(shapes, grid)
     own = {corner(tile): shapes[tile.holds(shapes)] for tile in run.tiles(0)}
     seams, counts, pieces, patches, shares = Seams(), np.array(0), [], [], []
     for tile, (rasters, own_counts, rim, cut, whole, own_shares) in run.each(
-        "Classes", halo, partial(_classes, inputs, frame, p, dates), own
+        "Classes", halo, partial(_classes, inputs, frame, p, dates, limits), own
     ):
         run.write(tile, rasters)
         seams.add(tile, rim)
@@ -73,11 +80,10 @@ def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
     patch = seams.patches()
     patches.append(np.column_stack([np.bincount(patch, column) for column in np.concatenate(pieces).T]))
 
-    # There may be millions of patches, too many to hold as geometries at once.
     sums, fates = np.concatenate(patches), pd.Series(0, list(study.FATES))
     for start in range(0, len(sums) or 1, _WRITTEN_AT_A_TIME):
-        buildings = study.building_table(grid, sums[start : start + _WRITTEN_AT_A_TIME], p)
-        writers.write_vector(buildings, run.folder / "buildings.gpkg", append=start > 0)
+        buildings = study.building_rows(grid, sums[start : start + _WRITTEN_AT_A_TIME], p)
+        writers.write_points(buildings, grid.crs, run.folder / "buildings.gpkg", append=start > 0)
         fates = fates.add(buildings["status"].value_counts(), fill_value=0)
 
     if "dem" not in inputs:
@@ -86,4 +92,4 @@ def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
     percent, pixel_scores = map_scores(counts[1:], p.seed)
     totals = {"debris_area_m2": counts[0] * grid.pixel_area, "changed_percent": percent} | pixel_scores
     matrix = scores.matrix(counts[3:].reshape(-1, 4).sum(0), study.CLASSES) if pixel_scores else None
-    return study.summarise(frame, study.limits_of(dates, p), run.overview("nci"), fates, totals, matrix, judged, p)
+    return study.summarise(frame, limits, run.overview("nci"), fates, totals, matrix, judged, p)
