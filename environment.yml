@@ -21,6 +21,7 @@ dependencies:
       - matplotlib>=3.10
       - matplotlib-scalebar>=0.9
       - mdit-py-plugins>=0.5
+      - nanoarrow>=0.9
       - nbconvert>=7.16
       - numba>=0.62
       - numpy>=2.2

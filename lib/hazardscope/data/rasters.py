@@ -61,10 +61,10 @@ class Raster:
             places[name] = band.grid.part(*own) if own else grid
             layers[name] = band.read(own) if own else np.full(grid.shape, np.nan, np.float32)
         self._mask_common_fill(layers, places)
-        scene = grid.scene({}, "")
-        for name, band in self.bands.items():
-            values = grids.warp_band(layers[name], places[name], grid, band.convert.units)
-            scene[name] = (("y", "x"), values, {"units": band.convert.units})
+        units = {name: band.convert.units for name, band in self.bands.items()}
+        scene = grid.scene({name: grids.warp_band(layers[name], places[name], grid, units[name]) for name in units}, "")
+        for name in units:
+            scene.variables[name].attrs["units"] = units[name]
         return scene
 
     def near(self, grid: Grid) -> xr.Dataset:

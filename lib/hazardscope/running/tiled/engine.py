@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import sys
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -34,7 +35,8 @@ from hazardscope.methods import kernels, scores
 # Low tiles let GDAL's cache hold whole rows of them, which files stored in strips need.
 _TILE_SHAPE = 256, 4096
 _GDAL_CACHE_BYTES = 300 * 2**20
-_MAX_THREADS, _BATCH = 4, 8
+_MAX_THREADS, _BATCH = 4, 4
+_AHEAD = 3  # batches under way, so that no thread idles at the end of one
 
 # rasterio hides this warning about its own scratch files in a way that fails when threads work side by side.
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module=r"rasterio\.(warp|features)")
@@ -133,11 +135,11 @@ class Stream(ExitStack):
         self.overviews: dict[str, dict[str, np.ndarray]] = {}
 
     def __enter__(self) -> Self:
-        self._batch = max(2, min(_BATCH, _BATCH * 2**20 // (self._tile_px or 1) ** 2))
+        self._batch = max(1, min(_BATCH, _BATCH * 2**20 // (self._tile_px or 1) ** 2))
         if self._address:
             client = self.enter_context(_connect(self._address))
             self._options = {"scheduler": client}
-            self._batch = max(self._batch, min(2 * sum(client.nthreads().values()), 4 * self._batch))
+            self._batch = max(self._batch, min(sum(client.nthreads().values()), 4 * self._batch))
         else:
             pool = self.enter_context(ThreadPoolExecutor(min(kernels.threads(), _MAX_THREADS)))
             self._options = {"scheduler": "threads", "pool": pool}
@@ -189,12 +191,13 @@ class Stream(ExitStack):
         batches = [tiles[start : start + self._batch] for start in range(0, len(tiles), self._batch)]
         with (
             notes.silenced(),
-            ThreadPoolExecutor(1) as ahead,
+            ThreadPoolExecutor(_AHEAD) as ahead,
             tqdm(desc=label, total=len(tiles), unit="tile", file=sys.stdout, mininterval=1) as bar,
         ):
-            pending = ahead.submit(compute, batches[0])
-            for following in [*batches[1:], []]:
-                done, pending = pending.result(), ahead.submit(compute, following)
+            pending = deque(ahead.submit(compute, batch) for batch in batches[:_AHEAD])
+            for number in range(len(batches)):
+                done = pending.popleft().result()
+                pending.extend(ahead.submit(compute, batch) for batch in batches[number + _AHEAD :][:1])
                 while done:
                     yield done.pop(0)
                     bar.update()
