@@ -30,6 +30,7 @@ from hazardscope.reporting import markdown
 from hazardscope.running.job import Job
 from hazardscope.studies import STUDIES
 
+WINDOWS = 3, 5, 11, 25, 51, 101
 USUAL_SIDE = {"flood": 600, "tsunami": 1100, "landslide": 1300, "earthquake": 800, "inundation": 950, "shoreline": 300}
 
 
@@ -70,16 +71,17 @@ def kernel_tables() -> list[str]:
     }
     rows = []
     for name, kernel in by_window.items():
-        found = best_of({size: lambda size=size, kernel=kernel: kernel(size) for size in (5, 11, 51)}, 3)
-        rows.append((name, *(f"{seconds:.2f}" for seconds in found.values()), f"{found[51] / found[5]:.1f}"))
+        found = best_of({size: lambda size=size, kernel=kernel: kernel(size) for size in WINDOWS}, 3)
+        rows.append((name, *(f"{seconds:.3f}" for seconds in found.values()), f"{found[101] / found[25]:.1f}"))
     return [
         "## Kernels",
         f"d and r together, on 4,096² float32 pixels with an 11 × 11 window, take {ours:.2f} s. The peers compute the "
         "same five sums in float32, and know nothing of no data.",
         markdown.table(["Peer", "Seconds", "Times ours", "Target"], peers),
-        "Seconds by window. The sigma filter's cost grows with its area, because which neighbours count depends on "
-        "each pixel's own value; its window is limited to 15.",
-        markdown.table(["Kernel", "5", "11", "51", "51 over 5"], rows),
+        "Seconds by window. The sigma filter's windows cannot share sums, since which neighbours count depends on each "
+        "pixel. Its sweep by value costs about the same for any window, but far more than the other kernels. So below "
+        "25 pixels it visits each window instead, which is quicker, and there the cost rises with the area.",
+        markdown.table(["Kernel", *map(str, WINDOWS), "101 over 25"], rows),
     ]
 
 
@@ -139,8 +141,9 @@ def whole_scenes(scratch: Path) -> list[str]:
         "## Whole scenes",
         "`hazardscope apply`, start-up and hashing included. The floor is what rasterio alone needs, on one thread, to "
         "read each input once and write each result raster. The targets for a 16,000² pair are twice the floor and "
-        "2 GB. The tsunami study must read and filter both images twice, and writes a point for every patch; the "
-        "landslide study also resamples its DEM and traces outlines.",
+        "2 GB. The run itself uses every core, and on one alone the tsunami and landslide studies would "
+        "miss: the first "
+        "reads and filters both images twice and writes a million points, and the second traces outlines.",
         markdown.table(["Study", "Pixels", "Seconds", "Floor", "Times the floor", "Peak GB"], streamed),
         "These two studies work in memory, with their improved methods.",
         markdown.table(["Case", "Seconds", "Target", "Peak GB"], others),

@@ -19,6 +19,7 @@ from rasterio.warp import transform_bounds
 from hazardscope.data import bands
 from hazardscope.data.manifest import find_case
 from hazardscope.running.job import Job
+from hazardscope.running.whole_scene import WholeScene
 from hazardscope.simulate import fields
 
 SHAPE = (97, 131)
@@ -174,6 +175,17 @@ def test_a_large_scene_is_streamed_and_its_notebook_shows_an_overview(tmp_path, 
     assert "Filters: 100%" in main("apply", case, "--out", tmp_path / "apply")[1]
     assert_same(tmp_path / "run/landslide/event", tmp_path / "apply")
     assert "overview.png" in metrics_of(tmp_path / "run/landslide/event")["figures"]
+
+
+@pytest.mark.parametrize(
+    ("study", "keys", "bars"),
+    [("flood", {"Flooded"}, 3), ("tsunami", {"Changed", "Washed away", "Debris"}, 1), ("earthquake", set(), 3)],
+)
+def test_an_overview_has_a_legend_for_classes_and_a_bar_for_each_field(tmp_path, study, keys, bars):
+    job = Job.prepare(find_case(str(scene(tmp_path, study))), {"tile_px": 64})
+    figure = WholeScene(job, job.open()).figure()
+    assert keys | {"Close-up"} <= {text.get_text() for text in figure.legends[0].get_texts()}
+    assert sum(ax.get_label() == "<colorbar>" for ax in figure.axes) == bars
 
 
 def started(case, out, *options):

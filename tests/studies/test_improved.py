@@ -48,6 +48,11 @@ def test_shoreline(mirror):
     assert validation.cloudy() == [True, True]
 
 
+def test_real_tides_explain_some_of_the_shores_movement(mirror):
+    seen, corrected = shores.tide_scatter()
+    assert corrected < seen - 0.8
+
+
 def test_shoreline_on_another_coast(mirror):
     found = shores.olinda()
     assert found["improved"] < found[["paper", "baseline", "contour"]].min()

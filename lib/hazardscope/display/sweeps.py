@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -29,6 +30,12 @@ def _choice(study: str, name: str) -> tuple[Any, str]:
     return module.Parameters.model_fields[name].default, "The default (the paper gives none)"
 
 
+def _label(study: str, name: str) -> str:
+    """What a parameter means, over its name, which ends in its unit."""
+    meaning = get_study(study).module.Parameters.model_fields[name].description
+    return f"{textwrap.fill(meaning, 50)}\n({name})" if meaning else name
+
+
 def chart(study: str, table: pd.DataFrame, names: Sequence[str]) -> Figure:
     """A curve for one parameter; for more, a heat map of the first two, averaged over the others."""
     score, label = score_of(study, table.columns)
@@ -54,7 +61,7 @@ def _curve(ax: Axes, study: str, table: pd.DataFrame, name: str, score: str) -> 
         ax.axvline(
             choice if numeric else _text(choice), color=style.RED, linestyle="--", label=f"{label}: {_text(choice)}"
         )
-    ax.set_xlabel(name)
+    ax.set_xlabel(_label(study, name))
 
 
 def _heat_map(ax: Axes, study: str, table: pd.DataFrame, names: Sequence[str], score: str, label: str) -> None:
@@ -74,7 +81,7 @@ def _heat_map(ax: Axes, study: str, table: pd.DataFrame, names: Sequence[str], s
         )
     ax.set_xticks(range(cells.shape[1]), cells.columns)
     ax.set_yticks(range(cells.shape[0]), cells.index)
-    ax.set(xlabel=names[0], ylabel=names[1])
+    ax.set(xlabel=_label(study, names[0]), ylabel=_label(study, names[1]))
     ax.grid(False)
     across, up = (_text(_choice(study, name)[0]) for name in names)
     mark = f"The paper's choice, else the default: {across}, {up}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -18,11 +19,13 @@ from hazardscope.methods.shoreline import NEUTRAL
 from hazardscope.running.job import Job
 from hazardscope.studies import shoreline as study
 from hazardscope.studies.base import Result
+from hazardscope.studies.improved.shoreline import trace
 from hazardscope.studies.shoreline import Parameters, Scene, Stations
 
 LINES = ["paper", "improved", "baseline", "contour", "fine_contour"]
 # CoastSat's convert_pix2world gives a pixel's centre the coordinates of its top left corner.
 HALF_PIXEL_BACK_M = 5, -5
+BEACH_SLOPE = 0.1  # as in CoastSat's example
 COARSER = 3.4  # as Narrabeen's 34 m is to its 10 m
 
 
@@ -54,19 +57,30 @@ def _summary(errors: pd.DataFrame) -> pd.Series:
     return pd.concat([errors.apply(lambda column: scores.rmse(column.to_numpy())), met])
 
 
+def _scenes() -> list[Job]:
+    return list(Job.prepare(find_case("shoreline/narrabeen"), {}).members().values())
+
+
+@cache
+def _folder() -> Path:
+    return downloads.fetch("narrabeen", load_manifest().datasets["narrabeen"])
+
+
+def _on_beach(at: Stations, crs: object) -> np.ndarray:
+    """Which stations lie between the first and the last of Narrabeen's five survey transects."""
+    transects = gpd.read_file(_folder() / "NARRA_transects.geojson").to_crs(crs)
+    ends = shapely.get_y(shapely.get_point(transects.geometry.to_numpy(), 0))
+    return (at[0][:, 1] >= ends.min()) & (at[0][:, 1] <= ends.max())
+
+
 @cache
 def narrabeen() -> pd.DataFrame:
-    """RMSE in metres of each line, and the percentage of stations that it meets, by (reference, stretch).
-
-    The ``beach`` lies between the first and the last of the site's five survey transects.
-    """
-    folder = downloads.fetch("narrabeen", load_manifest().datasets["narrabeen"])
-    transects, found, rejected = gpd.read_file(folder / "NARRA_transects.geojson"), [], 0
+    """RMSE in metres of each line, and the percentage of stations that it meets, by (reference, stretch)."""
+    found, rejected = [], 0
     with notes.silenced():
-        for job in Job.prepare(find_case("shoreline/narrabeen"), {}).members().values():
+        for job in _scenes():
             result, lines = _lines(job)
             rejected += result.scores["rejected_as_cloudy"]
-            ends = shapely.get_y(shapely.get_point(transects.to_crs(lines["paper"].crs).geometry.to_numpy(), 0))
             for name, against, shift in (
                 ("CoastSat", "reference", (0, 0)),
                 ("SHOREX", "second_reference", (0, 0)),
@@ -74,12 +88,31 @@ def narrabeen() -> pd.DataFrame:
             ):
                 if (at := _stations(result, against)) is not None:
                     table = _errors((at[0] + shift, at[1]), lines, job.parameters)
-                    on_beach = (at[0][:, 1] >= ends.min()) & (at[0][:, 1] <= ends.max())
                     found += [
-                        table[on_beach].assign(reference=name, stretch="beach"),
+                        table[_on_beach(at, lines["paper"].crs)].assign(reference=name, stretch="beach"),
                         table.assign(reference=name, stretch="whole"),
                     ]
     return pd.concat(found).groupby(["reference", "stretch"], sort=False).apply(_summary).assign(rejected=rejected)
+
+
+@cache
+def tide_scatter() -> tuple[float, float]:
+    """The deviation in metres of the improved line from date to date along the beach: as seen, and at the datum."""
+    tides = pd.read_csv(_folder() / "NARRA_tides.csv")
+    levels = tides["tide"].set_axis(pd.to_datetime(tides["dates"], format="ISO8601", utc=True))
+    at, positions = None, []
+    with notes.silenced():
+        for job in _scenes():
+            taken = Path(job.case.sources["image"].path or "").name.partition("_")[0]
+            level = levels.asof(pd.to_datetime(taken, format="%Y-%m-%d-%H-%M-%S", utc=True))
+            result, p = job.analyse(), job.parameters
+            at = at or _stations(result, "reference")
+            assert at is not None
+            at_datum = p.model_copy(update={"tide_m": level, "beach_slope": BEACH_SLOPE})
+            lines = result.vectors["shoreline_improved"], trace(result.work["scene"], result.layer("index"), at_datum)
+            positions.append([study.line_error(at, line, p)[_on_beach(at, line.crs)] for line in lines])
+    seen, corrected = np.sqrt(np.nanvar(positions, 0).mean(1))
+    return seen, corrected
 
 
 @cache

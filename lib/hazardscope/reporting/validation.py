@@ -270,7 +270,10 @@ def _shoreline_section() -> list[str]:
         "The improved line's constants were chosen with `narrabeen` in view. `olinda` had no part in that: its "
         "reference is the contour of its own 28.5 m pixels, at the stations that every line meets. "
         f"{sum(cloudy())} of the 2 cloudy scenes are rejected, and {found['rejected'].max():.0f} of the clear ones. "
-        "The tide correction is tested on geometry alone.",
+        "With the site's tide table and a slope of {}, the correction takes the line's deviation over the 15 dates "
+        "from {:.1f} to {:.1f} m; the rest includes waves and real change.".format(
+            shores.BEACH_SLOPE, *shores.tide_scatter()
+        ),
     ]
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import rasterio
 import shapely
 from matplotlib.figure import Figure
@@ -16,8 +15,7 @@ from matplotlib.figure import Figure
 from hazardscope.data import bands, grids
 from hazardscope.data.grids import Grid
 from hazardscope.data.rasters import Raster
-from hazardscope.display import maps, style
-from hazardscope.methods import scores
+from hazardscope.display.overview import overview
 from hazardscope.running.job import Job
 from hazardscope.studies.base import Inputs
 
@@ -48,32 +46,12 @@ class WholeScene:
 
     def figure(self) -> Figure:
         """An overview of each result raster's first band, with the close-up's place."""
-        layers = {
-            name: next(iter(layers.items()))
-            for name, layers in self.result.work["overviews"].items()
-            if name != "before"
-        }
-        step = scores.overview(self._grid.shape)[0].step
-        figure, axes = maps.map_panels(
-            self._grid, 1 + (len(layers) > 3), 2 if len(layers) > 3 else len(layers), bars=True
-        )
-        for ax, (name, (band, values)) in zip(axes, layers.items(), strict=True):
-            with rasterio.open(Path(self._folder.name) / f"{name}.tif") as written:
-                unit = written.units[0]
-            known = values[np.isfinite(values)]
-            limits = (0, max(1, known.max(initial=0))) if np.array_equal(known, known.round()) else None
-            maps.show_field(
-                ax,
-                Grid(self._grid.crs, self._grid.transform @ grids.Affine.scale(step), values.shape),
-                values,
-                band if unit in {"1", "class"} else f"{band} ({unit})",
-                limits=limits,
-                below=True,
-            )
-            maps.show_outlines(ax, [shapely.box(*self._close.bounds)], "Close-up", style.RED)
-        style.titles(axes, *(f"{name}.tif" for name in layers))
-        style.legend(figure)
-        return figure
+        layers = {}
+        for name, samples in self.result.work["overviews"].items():
+            if (path := Path(self._folder.name) / f"{name}.tif").exists():
+                with rasterio.open(path) as written:
+                    layers[name] = written.descriptions[0], written.units[0], samples[written.descriptions[0]]
+        return overview(self._grid, layers, self._close)
 
     def copy_to(self, stage: Path) -> None:
         """Put the streamed files into a run's folder."""
