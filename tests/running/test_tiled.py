@@ -16,7 +16,8 @@ from helpers import CRS, NORTH, WEST, metrics_of, read_raster, snapshot, utm, wr
 from rasterio.vrt import WarpedVRT
 from rasterio.warp import transform_bounds
 
-from hazardscope.data import bands
+from hazardscope.data import bands, grids
+from hazardscope.data.grids import Grid
 from hazardscope.data.manifest import find_case
 from hazardscope.running.job import Job
 from hazardscope.running.whole_scene import WholeScene
@@ -152,6 +153,15 @@ def test_an_input_in_another_crs_does_not_depend_on_the_tiles(tmp_path, study, d
     for tile_px in (None, 90):
         Job.prepare(case, {"tile_px": tile_px, "improved": False}).apply(tmp_path / str(tile_px), print)
     assert_same(tmp_path / "90", tmp_path / "None")
+
+
+@pytest.mark.parametrize("pixel_m", [10, 100, 500])
+def test_strips_put_each_pixel_where_pyproj_does(pixel_m):
+    grid = Grid.covering(CRS, (WEST, NORTH - 30 * pixel_m, WEST + 600 * pixel_m, NORTH), pixel_m)
+    own = Grid.covering(4326, transform_bounds(grid.crs, "EPSG:4326", *grid.bounds), pixel_m / 1e5)
+    exact = own.position(*grids.project(*np.meshgrid(grid.x, grid.y), grid.crs, own.crs))
+    for ramp, expected in zip(np.indices(own.shape, np.float32), exact, strict=True):
+        np.testing.assert_allclose(grids.warp_band(ramp, own, grid, "m")[3:-3, 3:-3], expected[3:-3, 3:-3], atol=0.035)
 
 
 def test_threads_that_close_each_others_files_still_read_them(tmp_path, monkeypatch):

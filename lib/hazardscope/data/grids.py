@@ -27,7 +27,6 @@ Window = tuple[slice, slice]
 
 MAX_PIXELS = 1_000_000_000
 _MAX_SCALE_ERROR = 0.02
-_WARPED_COLUMNS = 256
 # GDAL warps only between grids with a CRS. With the same one on both sides, any will do.
 _STAND_IN_CRS = CRS.from_epsg(3857)
 
@@ -220,9 +219,9 @@ def warp_band(values: np.ndarray, own: Grid, grid: Grid, units: str, resampling:
     how = resampling or ("nearest" if units == "class" else "average" if coarser else "bilinear")
     if own.crs == grid.crs and how in {"nearest", "bilinear"}:
         return _interpolate(values, own, grid, linear=how == "bilinear")
-    moved = resample(values, own.crs, own.transform, grid, how)
+    moved = _warp_in_strips(values, own, grid, how)
     if how != "nearest":
-        moved[np.isnan(resample(values, own.crs, own.transform, grid, "nearest"))] = np.nan
+        moved[np.isnan(_warp_in_strips(values, own, grid, "nearest"))] = np.nan
     return moved
 
 
@@ -294,25 +293,28 @@ def cell_of_each_pixel(fine: Grid, coarse: Grid) -> np.ndarray:
     return np.nan_to_num(coarse.sample(numbers, *project(x, y, fine.crs, coarse.crs)), nan=-1).astype(int)
 
 
-def resample(values: np.ndarray, crs: CRS | None, transform: Affine, target: Grid, how: str) -> np.ndarray:
-    """Warp one float32 array, whose transform may be rotated, with a method that GDAL knows by name.
+def _warp_in_strips(values: np.ndarray, own: Grid, target: Grid, how: str) -> np.ndarray:
+    """:func:`resample`, such that a pixel comes out the same in any window.
 
     Between two CRSs, GDAL projects a few points of each row and interpolates the rest. So it is always asked for the
-    same strips of columns, counted from the map's origin, and a pixel comes out the same in any window.
+    same strips of columns, counted from the map's origin.
     """
-    if crs == target.crs:
-        return _warp(values, crs, transform, target, how)
+    if own.crs == target.crs:
+        return resample(values, own.crs, own.transform, target, how)
+    # The error grows with the width squared times the pixel size; this holds it to about 0.03 pixel.
+    width = int(np.clip(1400 / math.sqrt(target.transform.a), 16, 256))
     # Grids are often a whole or a half pixel from the origin, so round somewhere else.
-    first = -(math.floor(target.transform.c / target.transform.a + 1 / math.pi) % _WARPED_COLUMNS)
+    first = -(math.floor(target.transform.c / target.transform.a + 1 / math.pi) % width)
     rows, columns = target.shape
     strips = [
-        _warp(values, crs, transform, target.part(slice(0, rows), slice(left, left + _WARPED_COLUMNS)), how)
-        for left in range(first, columns, _WARPED_COLUMNS)
+        resample(values, own.crs, own.transform, target.part(slice(0, rows), slice(left, left + width)), how)
+        for left in range(first, columns, width)
     ]
     return np.hstack(strips)[:, -first : columns - first].copy()
 
 
-def _warp(values: np.ndarray, crs: CRS | None, transform: Affine, target: Grid, how: str) -> np.ndarray:
+def resample(values: np.ndarray, crs: CRS | None, transform: Affine, target: Grid, how: str) -> np.ndarray:
+    """Warp one float32 array, whose transform may be rotated, with a method that GDAL knows by name."""
     moved = np.full(target.shape, np.nan, np.float32)
     warp.reproject(
         values,

@@ -43,6 +43,8 @@ def overview(grid: Grid, layers: Mapping[str, tuple[str, str, np.ndarray]], clos
         else:
             (label, colours), (low, high) = _FIELDS[name], maps.stretch(values)
             label += f", {BAND_NAMES[band]}" if band in BAND_NAMES else ""
+            if name.startswith("difference") and band in BAND_NAMES:  # the flood study's, which has no sign
+                label, colours, low = f"Absolute {label[0].lower()}{label[1:]}", "magma", 0
             limits = (min(low, -high), max(high, -low)) if colours.endswith("_r") else (low, high)
             maps.show_field(ax, sampled, values, label + f" ({unit})" * (unit != "1"), colours, limits, below=True)
         maps.show_outlines(ax, [shapely.box(*close_up.bounds)], "Close-up", style.GREEN, linewidths=1.4)

@@ -116,6 +116,20 @@ def tide_scatter() -> tuple[float, float]:
 
 
 @cache
+def simulated() -> pd.Series:
+    """Mean RMSE in metres of each line against the simulated survey, over three seeds."""
+    found = []
+    with notes.silenced():
+        for seed in range(3):
+            job = Job.prepare(find_case("shoreline/simulated"), {"seed": seed})
+            result, lines = _lines(job)
+            at = _stations(result, "reference")
+            assert at is not None
+            found.append(_summary(_errors(at, lines, job.parameters))[LINES])
+    return pd.DataFrame(found).mean()
+
+
+@cache
 def olinda() -> pd.Series:
     """RMSE in metres of each line on coarser pixels of Olinda, against the longest plain contour of its own pixels.
 

@@ -249,6 +249,7 @@ def _shoreline_section() -> list[str]:
         verdict = f"{target}: {_met(row['improved'] <= target)}" if target else ""
         rows.append((f"{name}, {stretch}", *(f"{row[line]:.1f}" for line in shores.LINES), verdict, quoted))
     rows.append(("`olinda` at 97 m", *(f"{shores.olinda()[line]:.0f}" for line in shores.LINES[:-1]), "", "", ""))
+    rows.append(("Simulated survey", *(f"{shores.simulated()[line]:.1f}" for line in shores.LINES[:-1]), "", "", ""))
     met = found.iloc[found.index.tolist().index(("CoastSat", "whole"))]
     return [
         "## Shoreline",
@@ -267,7 +268,9 @@ def _shoreline_section() -> list[str]:
         "CoastSat's line lies half a 10 m pixel north-west of its image, for its `convert_pix2world` puts a pixel's "
         "centre at its corner. Moving it back 5 m each way brings it much nearer to the 10 m contour, and leaves "
         "the 34 m lines landward of it. The rows as published flatter that error on this east-facing coast.",
-        "The improved line's constants were chosen with `narrabeen` in view. `olinda` had no part in that: its "
+        "The improved line's constants were chosen with `narrabeen` in view. Its averaging over a pixel moves it about "
+        "a metre landward, which helps against CoastSat as published. In the simulation, whose wet sand is dark in "
+        "SWIR, that hurts, and it is worse than the paper's. `olinda` had no part in the choice: its "
         "reference is the contour of its own 28.5 m pixels, at the stations that every line meets. "
         f"{sum(cloudy())} of the 2 cloudy scenes are rejected, and {found['rejected'].max():.0f} of the clear ones. "
         "With the site's tide table and a slope of {}, the correction takes the line's deviation over the 15 dates "
