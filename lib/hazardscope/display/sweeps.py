@@ -33,7 +33,7 @@ def _choice(study: str, name: str) -> tuple[Any, str]:
 def _label(study: str, name: str) -> str:
     """What a parameter means, over its name, which ends in its unit."""
     meaning = get_study(study).module.Parameters.model_fields[name].description
-    return f"{textwrap.fill(meaning, 50)}\n({name})" if meaning else name
+    return f"{textwrap.fill(meaning.partition(';')[0], 50)}\n({name})" if meaning else name
 
 
 def chart(study: str, table: pd.DataFrame, names: Sequence[str]) -> Figure:
