@@ -8,6 +8,7 @@ from rasterio import features
 from scipy import ndimage, stats
 from sklearn import metrics
 
+from hazardscope.data.grids import Grid
 from hazardscope.methods import change, objects, scores
 
 
@@ -72,6 +73,14 @@ def test_outlines_are_valid_and_have_their_patches_areas(rng):
     shapes = objects.outlines(mask, utm())
     assert shapely.is_valid(shapes).all()
     np.testing.assert_allclose(shapely.area(shapes), 100 * objects.label_patches(mask)[1])
+
+
+@pytest.mark.parametrize("share", [0, 0.003, 0.02, 0.3])
+def test_outlines_burn_back_to_their_patches_whether_packed_or_not(rng, share):
+    mask = ndimage.binary_dilation(rng.random((90, 140)) < share, iterations=2) & (rng.random((90, 140)) < 0.85)
+    labels, shapes = objects.label_patches(mask)[0], objects.outlines(mask, utm())
+    assert shapely.is_valid(shapes).all()
+    np.testing.assert_array_equal(Grid(None, utm(), mask.shape).burn(shapes, range(1, len(shapes) + 1)), labels)
 
 
 @pytest.mark.parametrize(("pixels", "kept"), [(100, False), (101, True)])

@@ -33,7 +33,7 @@ def awkward(seed):
     return image
 
 
-@pytest.mark.parametrize("size", [1, 3, 5, 11, 71])
+@pytest.mark.parametrize("size", [1, 3, 5, 7, 9, 11, 13, 15, 17, 71])
 def test_mean(size):
     image = awkward(size)
     np.testing.assert_allclose(windows.window_mean(image, size), loop(lambda w, _: w.mean(), size, image), rtol=1e-6)

@@ -43,8 +43,11 @@ def test_shoreline(mirror):
     assert (found.loc["SHOREX", "improved"] <= 7.2).all()
     assert (found["improved"] < found[["paper", "baseline", "contour"]].min(axis=1)).all()
     assert (found.loc["CoastSat moved back", "fine_contour"] < found.loc["CoastSat", "fine_contour"] - 1).all()
-    assert (found["improved_met"] > 95).all()
-    assert not found["rejected"].any()
+    pooled = validation.shoreline()
+    whole = found.xs("whole", level="stretch").loc[pooled.index]
+    np.testing.assert_allclose(pooled[validation.METHODS], whole[validation.METHODS], rtol=1e-6)
+    assert (pooled["improved_met"] > 95).all()
+    assert not pooled["rejected"].any()
     assert validation.cloudy() == [True, True]
 
 

@@ -83,9 +83,11 @@ def to_datum(line: np.ndarray, tide_m: float, slope: float) -> np.ndarray:
 
 def _without_steps(index: np.ndarray) -> np.ndarray:
     """A sharp shore that slants across the grid has a wavy contour. Averaging over one pixel damps the waves."""
-    known = np.isfinite(index)
+    known, kernel = np.isfinite(index), np.outer(_ONE_PIXEL, _ONE_PIXEL)
+    if known.all():
+        return ndimage.convolve(index, kernel)
     total, weight = (
-        ndimage.convolve(layer, np.outer(_ONE_PIXEL, _ONE_PIXEL)) for layer in (np.nan_to_num(index), known * 1.0)
+        ndimage.convolve(layer, kernel) for layer in (np.where(known, index, 0), known.astype(index.dtype))
     )
     return total / np.where(known, weight, np.nan)
 

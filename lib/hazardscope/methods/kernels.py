@@ -2,7 +2,8 @@
 
 A window is the tail of one block of its own length plus the head of the next, first down the rows and then along
 them. So the cost does not depend on the window, and nothing is ever subtracted: a bright pixel leaves no rounding
-error in the windows after it, as it would in a running sum. Sums are float64.
+error in the windows after it, as it would in a running sum. Sums are float64. Along a row, a short window just
+adds its few terms.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ import numba
 import numpy as np
 
 SUM, MEAN, LEE, PAIR, DEVIATION = range(5)
-_STRIP = 1500  # columns worked at a time, so that the partial sums stay in the cache
+_STRIP = 600  # columns worked at a time, so that the partial sums stay in the cache
 # Below this ratio of variance to mean square, float64 sums cannot tell a window from a constant one.
 _CONSTANT = 1e-13
 
@@ -75,11 +76,6 @@ def _sum_along(tail: np.ndarray, head: np.ndarray, size: int, line: np.ndarray, 
             sums[group + 1],
             sums[group + 2],
         )
-        if size == 3:  # too short for blocks to pay
-            for channel in range(3):
-                for i in range(len(sums0)):
-                    sums[group + channel, i] = line[channel, i] + line[channel, i + 1] + line[channel, i + 2]
-            continue
         for block in range(len(sums0) // size):
             end = np.uintp(block + 1) * span - one
             x = y = z = 0.0
@@ -92,6 +88,32 @@ def _sum_along(tail: np.ndarray, head: np.ndarray, size: int, line: np.ndarray, 
                 sums0[at + one - span] += x
                 sums1[at + one - span] += y
                 sums2[at + one - span] += z
+
+
+@compiled
+def _sum_along_short(tail: np.ndarray, head: np.ndarray, size: int, line: np.ndarray, sums: np.ndarray) -> None:
+    """The same for a window of at most five terms, each three columns or one. Unlike blocks, this vectorises."""
+    ones, threes = line[0], line[1]
+    for channel in range(len(sums)):
+        above, below, out = tail[channel], head[channel], sums[channel]
+        for i in range(len(ones)):
+            ones[i] = above[i] + below[i]
+        target = out if size == 3 else threes[:-2]
+        for i in range(len(target)):
+            target[i] = ones[i] + ones[i + 1] + ones[i + 2]
+        if size == 3:
+            continue
+        a, b, c = threes, _term(line, size, 1), _term(line, size, 2)
+        d, e = _term(line, size, 3), _term(line, size, 4)
+        for i in range(len(out)):
+            out[i] = a[i] + b[i] + c[i] + d[i] + e[i]
+
+
+@compiled
+def _term(line: np.ndarray, size: int, number: int) -> np.ndarray:
+    """A window's terms are its triples, then its single columns, then zeros."""
+    single = number + 2 * (size // 3)
+    return line[1, 3 * number :] if number < size // 3 else line[0, single:] if single < size else line[2]
 
 
 @compiled
@@ -150,7 +172,7 @@ def slide(
     strip = -(-min(max(_STRIP, 8 * width), columns) // width) * width
     # The tail sums of each row of a block, a row of zeros, and two for the running head.
     partial, sums = np.empty((height + 3, 6 if pair else 3, strip + width)), np.empty((6 if pair else 3, strip))
-    line, mean, deviation = np.empty((3, strip + width)), np.empty(strip), np.empty(strip)
+    line, mean, deviation = np.zeros((3, strip + width)), np.empty(strip), np.empty(strip)
     for left in range(0, columns, strip):
         right = min(left + strip, columns)
         first, last = max(left - width // 2, 0), min(right + width // 2, columns)
@@ -169,7 +191,10 @@ def slide(
                 if row > block and below < rows:
                     _add_row(pair, b[below, first:last], a[below, first:last], partial, head, zero + 1 + row % 2, start)
                     head = zero + 1 + row % 2
-                _sum_along(partial[row - block], partial[head], width, line, sums)
+                if 3 <= width <= 15:
+                    _sum_along_short(partial[row - block], partial[head], width, line, sums)
+                else:
+                    _sum_along(partial[row - block], partial[head], width, line, sums)
                 pixel, one, two = b[row, left:right], out[0, row, left:right], out[len(out) - 1, row, left:right]
                 if pair:
                     _finish_pair(sums, pixel, a[row, left:right], one, two)
@@ -197,9 +222,6 @@ def mean_of_alike(top: int, bottom: int, values: np.ndarray, sigmas: float, size
 
     This visits the whole window, which for small ones is quicker than :mod:`range_means`.
     """
-    if size == 3:
-        _mean_of_alike_nine(top, bottom, values, np.float32(sigmas), out)
-        return
     (rows, columns), half, nothing = values.shape, size // 2, np.float32(0)
     count, total = np.empty(columns, np.float32), np.empty(columns, np.float32)
     squares, reach = np.empty(columns, np.float32), np.empty(columns, np.float32)
@@ -227,7 +249,7 @@ def mean_of_alike(top: int, bottom: int, values: np.ndarray, sigmas: float, size
 
 
 @compiled
-def _mean_of_alike_nine(top: int, bottom: int, values: np.ndarray, sigmas: np.float32, out: np.ndarray) -> None:
+def mean_of_alike_nine(top: int, bottom: int, values: np.ndarray, sigmas: np.float32, out: np.ndarray) -> None:
     """The same for the paper's 3 × 3 window, whose sums fit in registers."""
     (rows, columns), nothing = values.shape, np.float32(0)
     near = np.full((3, columns + 2), np.nan, np.float32)

@@ -62,7 +62,8 @@ def outlines(mask: np.ndarray, transform: Affine) -> list[shapely.MultiPolygon]:
 
 def outlines_of(labels: np.ndarray, transform: Affine) -> np.ndarray:
     """The same, of patches that are labelled already."""
-    found = sorted(features.shapes(labels, labels > 0, transform=transform), key=lambda part: part[1])
+    packed, moved = _packed(labels)
+    found = sorted(features.shapes(packed, packed > 0), key=lambda part: part[1])
     if not found:
         return np.empty(0, object)
     polygons = [shape["coordinates"] for shape, _ in found]
@@ -70,7 +71,32 @@ def outlines_of(labels: np.ndarray, transform: Affine) -> np.ndarray:
     corners = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
     sizes = list(map(len, rings)), list(map(len, polygons)), np.bincount([int(label) - 1 for _, label in found])
     offsets = tuple(np.append(0, np.cumsum(size)) for size in sizes)
-    return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, corners, offsets)
+    corners -= moved.repeat(np.diff(offsets[0][offsets[1][offsets[2]]]), 0)
+    placed = np.column_stack(transform @ tuple(corners.T))
+    return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, placed, offsets)
+
+
+def _packed(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The patches' boxes side by side on shelves, if that is smaller, and how far each moved in (column, row).
+
+    GDAL takes as long to trace empty ground as patches, and most of a map is empty.
+    """
+    boxes = ndimage.find_objects(labels)
+    corner, end = (
+        np.array([[(c.start, r.start), (c.stop, r.stop)] for r, c in boxes], int).reshape(-1, 2, 2).swapaxes(0, 1)
+    )
+    size, place, left, top, bottom = end - corner, corner.copy(), 0, 0, 1
+    for number in np.argsort(size[:, 1]):
+        if left + size[number, 0] > labels.shape[1]:
+            left, top = 0, bottom
+        place[number] = left, top
+        left, bottom = left + size[number, 0], top + size[number, 1]
+        if bottom >= len(labels):
+            return labels, np.zeros_like(corner)
+    packed = np.zeros((bottom, labels.shape[1]), labels.dtype)
+    for label, (box, (left, top), (width, height)) in enumerate(zip(boxes, place, size, strict=True), 1):
+        packed[top : top + height, left : left + width][labels[box] == label] = label
+    return packed, place - corner
 
 
 def means_within(layers: Sequence[np.ndarray], polygons: Sequence, transform: Affine) -> np.ndarray:

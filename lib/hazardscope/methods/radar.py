@@ -48,7 +48,10 @@ def sigma_filter(intensity: np.ndarray, size: int, sigmas: float = 2.0) -> np.nd
         reach = np.float32(sigmas) * windows.slide(kernels.DEVIATION, size, values)[0]
         return range_means(values, values - reach, values + reach, size)
     filtered = np.empty_like(values)
-    kernels.in_bands(kernels.mean_of_alike, values.shape, values, float(sigmas), size, filtered)
+    if size == 3:
+        kernels.in_bands(kernels.mean_of_alike_nine, values.shape, values, np.float32(sigmas), filtered)
+    else:
+        kernels.in_bands(kernels.mean_of_alike, values.shape, values, float(sigmas), size, filtered)
     return filtered
 
 

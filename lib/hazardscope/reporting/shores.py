@@ -53,8 +53,7 @@ def _errors(at: Stations, lines: dict[str, gpd.GeoDataFrame], p: Parameters) -> 
 
 
 def _summary(errors: pd.DataFrame) -> pd.Series:
-    met = (100 * errors.notna().mean()).add_suffix("_met")
-    return pd.concat([errors.apply(lambda column: scores.rmse(column.to_numpy())), met])
+    return errors[LINES].apply(lambda column: scores.rmse(column.to_numpy()))
 
 
 def _scenes() -> list[Job]:
@@ -75,12 +74,11 @@ def _on_beach(at: Stations, crs: object) -> np.ndarray:
 
 @cache
 def narrabeen() -> pd.DataFrame:
-    """RMSE in metres of each line, and the percentage of stations that it meets, by (reference, stretch)."""
-    found, rejected = [], 0
+    """RMSE in metres of each line, by (reference, stretch)."""
+    found = []
     with notes.silenced():
         for job in _scenes():
             result, lines = _lines(job)
-            rejected += result.scores["rejected_as_cloudy"]
             for name, against, shift in (
                 ("CoastSat", "reference", (0, 0)),
                 ("SHOREX", "second_reference", (0, 0)),
@@ -92,7 +90,7 @@ def narrabeen() -> pd.DataFrame:
                         table[_on_beach(at, lines["paper"].crs)].assign(reference=name, stretch="beach"),
                         table.assign(reference=name, stretch="whole"),
                     ]
-    return pd.concat(found).groupby(["reference", "stretch"], sort=False).apply(_summary).assign(rejected=rejected)
+    return pd.concat(found).groupby(["reference", "stretch"], sort=False).apply(_summary)
 
 
 @cache
@@ -125,7 +123,7 @@ def simulated() -> pd.Series:
             result, lines = _lines(job)
             at = _stations(result, "reference")
             assert at is not None
-            found.append(_summary(_errors(at, lines, job.parameters))[LINES])
+            found.append(_summary(_errors(at, lines, job.parameters)))
     return pd.DataFrame(found).mean()
 
 
@@ -143,4 +141,4 @@ def olinda() -> pd.Series:
         result.work["scene"].shores["reference"] = lines["fine_contour"].head(1)
         at = _stations(result, "reference")
     assert at is not None
-    return _summary(_errors(at, lines, job.parameters).dropna())[LINES]
+    return _summary(_errors(at, lines, job.parameters).dropna())

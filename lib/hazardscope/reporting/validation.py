@@ -103,6 +103,19 @@ def depth() -> pd.DataFrame:
 
 
 @cache
+def shoreline() -> pd.DataFrame:
+    """RMSE in metres over Narrabeen's clear scenes against each reference, and the percentage of stations met."""
+    result = _analyse("shoreline/narrabeen")
+    found, rejected = result.scores, result.tables["series"]["rejected_as_cloudy"].sum()
+    rows = {
+        name: [found[f"series_{line}{reference}rmse_m"] for line in ("", "improved_", "centres_")]
+        + [found[f"series_{line}{reference}matched_percent"] for line in ("", "improved_")]
+        for name, reference in (("CoastSat", ""), ("SHOREX", "second_"))
+    }
+    return pd.DataFrame(rows, [*METHODS, "paper_met", "improved_met"]).T.assign(rejected=rejected)
+
+
+@cache
 def cloudy() -> list[bool]:
     """Whether each of Narrabeen's two cloudy scenes is rejected."""
     rejected = []
@@ -250,7 +263,7 @@ def _shoreline_section() -> list[str]:
         rows.append((f"{name}, {stretch}", *(f"{row[line]:.1f}" for line in shores.LINES), verdict, quoted))
     rows.append(("`olinda` at 97 m", *(f"{shores.olinda()[line]:.0f}" for line in shores.LINES[:-1]), "", "", ""))
     rows.append(("Simulated survey", *(f"{shores.simulated()[line]:.1f}" for line in shores.LINES[:-1]), "", "", ""))
-    met = found.iloc[found.index.tolist().index(("CoastSat", "whole"))]
+    met = shoreline().loc["CoastSat"]
     return [
         "## Shoreline",
         "RMSE in metres over the 15 clear scenes of `narrabeen` at 34 m (12 have a SHOREX line), at every 10 m of each "
@@ -272,7 +285,7 @@ def _shoreline_section() -> list[str]:
         "a metre landward, which helps against CoastSat as published. In the simulation, whose wet sand is dark in "
         "SWIR, that hurts, and it is worse than the paper's. `olinda` had no part in the choice: its "
         "reference is the contour of its own 28.5 m pixels, at the stations that every line meets. "
-        f"{sum(cloudy())} of the 2 cloudy scenes are rejected, and {found['rejected'].max():.0f} of the clear ones. "
+        f"{sum(cloudy())} of the 2 cloudy scenes are rejected, and {met['rejected']:.0f} of the clear ones. "
         "With the site's tide table and a slope of {}, the correction takes the line's deviation over the 15 dates "
         "from {:.1f} to {:.1f} m; the rest includes waves and real change.".format(
             shores.BEACH_SLOPE, *shores.tide_scatter()
