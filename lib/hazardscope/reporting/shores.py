@@ -1,4 +1,4 @@
-"""The shoreline trials of the validation page: every line's error, station by station, on real scenes."""
+"""The shoreline trials of the validation page: every line's error, station by station."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from hazardscope.methods.shoreline import NEUTRAL
 from hazardscope.running.job import Job
 from hazardscope.studies import shoreline as study
 from hazardscope.studies.base import Result
-from hazardscope.studies.improved.shoreline import trace
+from hazardscope.studies.improved.shoreline import on_map, trace
 from hazardscope.studies.shoreline import Parameters, Scene, Stations
 
 LINES = ["paper", "improved", "baseline", "contour", "fine_contour"]
@@ -31,9 +31,7 @@ COARSER = 3.4  # as Narrabeen's 34 m is to its 10 m
 
 def _plain_contour(scene: Scene, p: Parameters) -> gpd.GeoDataFrame:
     """MNDWI = 0, by straight interpolation between the pixels' centres."""
-    found = find_contours(study.as_index(scene), NEUTRAL)
-    lines = [shapely.LineString(np.column_stack(scene.grid.transform @ tuple(line[:, ::-1].T + 0.5))) for line in found]
-    return study.line_table(scene.grid, [line for line in lines if line.length >= p.min_length_m])
+    return on_map(scene.grid, find_contours(study.as_index(scene), NEUTRAL), p)
 
 
 def _lines(job: Job) -> tuple[Result, dict[str, gpd.GeoDataFrame]]:

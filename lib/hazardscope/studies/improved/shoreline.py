@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from hazardscope.data.grids import Grid
 from hazardscope.methods import contours, scores, windows
 from hazardscope.notes import note
 from hazardscope.studies import shoreline
@@ -31,13 +32,17 @@ def cloud_percent(scene: Scene, sea: np.ndarray) -> float:
     return 100 * scores.mean(cloud[coast] if coast.any() else cloud)
 
 
-def trace(scene: Scene, index: np.ndarray, p: Parameters) -> gpd.GeoDataFrame:
-    """The edge of the sea, moved to a tide of 0."""
-    found = contours.shorelines(index, scene.bands["swir1"])
-    lines = [np.column_stack(scene.grid.transform @ tuple(line[:, ::-1].T + 0.5)) for line in found]
+def on_map(grid: Grid, contours_px: list[np.ndarray], p: Parameters) -> gpd.GeoDataFrame:
+    """Contours of (row, column) as lines on the map, less the short ones, moved to a tide of 0."""
+    lines = [np.column_stack(grid.transform @ tuple(line[:, ::-1].T + 0.5)) for line in contours_px]
     long = [line for line in lines if shapely.LineString(line).length >= max(p.min_length_m, 1e-6)]
     moved = [shapely.LineString(contours.to_datum(line, p.tide_m, p.beach_slope)) for line in long]
-    return shoreline.line_table(scene.grid, moved)
+    return shoreline.line_table(grid, moved)
+
+
+def trace(scene: Scene, index: np.ndarray, p: Parameters) -> gpd.GeoDataFrame:
+    """The edge of the sea, moved to a tide of 0."""
+    return on_map(scene.grid, contours.shorelines(index, scene.bands["swir1"]), p)
 
 
 def improve(paper: Result, p: Parameters) -> Result:
