@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import os
 import platform
 import shutil
@@ -24,11 +23,11 @@ from hazardscope.data.manifest import find_case
 from hazardscope.data.rasters import read_raster
 from hazardscope.data.roles import RADAR
 from hazardscope.data.schema import Source
-from hazardscope.explore.panel import Panel
+from hazardscope.display import markdown
+from hazardscope.display.panel import Panel
 from hazardscope.methods import kernels, planes, radar, windows
-from hazardscope.reporting import markdown
-from hazardscope.running.job import Job
 from hazardscope.studies import STUDIES
+from hazardscope.studies.job import Job
 
 WINDOWS = 3, 5, 11, 25, 51, 101
 USUAL_SIDE = {"flood": 600, "tsunami": 1100, "landslide": 1300, "earthquake": 800, "inundation": 950, "shoreline": 300}
@@ -172,7 +171,7 @@ def sliders() -> list[str]:
     for study in STUDIES:
         job = Job.prepare(find_case("simulated", study), {"improved": False})
         with notes.silenced():
-            explorer = importlib.import_module(f"hazardscope.explore.{study}").Explorer(job.analyse(), job.parameters)
+            explorer = job.card.sliders(job.analyse(), job.parameters)
         times = []
         for slider in Panel(explorer, "").sliders.values():
             rest = slider.index

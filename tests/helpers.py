@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import shapely
 import yaml
 from affine import Affine
 
@@ -92,3 +93,13 @@ def serving(handler):
     finally:
         server.shutdown()
         server.server_close()
+
+
+def band(result, name, index=0):
+    return list(result.rasters[name].values())[index].to_numpy()
+
+
+def box(row, column, rows, columns, size=10):
+    return shapely.box(
+        WEST + column * size, NORTH - (row + rows) * size, WEST + (column + columns) * size, NORTH - row * size
+    )

@@ -1,13 +1,13 @@
 """Six published remote-sensing studies of natural hazards.
 
-The public interface is the command line, the notebooks' parameters, case files, and the names
-exported here. The sub-packages are the notebooks' working parts and change together with them.
+docs/contributing.md describes the sub-packages, and what stays stable.
 """
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from hazardscope import _aliases  # noqa: F401  (keeps released paths importable)
 from hazardscope.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,16 +28,11 @@ def analyse(case: str | Path, **parameters: object) -> Result:
         A case file, or a case of the manifest as ``"study/name"``.
     **parameters
         Values that override the case's and the paper's.
-
-    Examples
-    --------
-    >>> round(analyse("earthquake/printed").scores["r_overall_accuracy"], 3)
-    0.842
     """
     import rioxarray  # noqa: F401  (gives the result's rasters their .rio accessor)
 
     from hazardscope.data.manifest import find_case
-    from hazardscope.running.job import Job
+    from hazardscope.studies.job import Job
 
     job = Job.prepare(find_case(str(case)), parameters)
     return job.with_series(job.analyse(), job.score_series())

@@ -7,4 +7,4 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 
 MANIFEST = _ROOT / "data_manifest.yaml"
 NOTEBOOKS = _ROOT / "notebooks"
-PRINTED_TABLES = _PACKAGE / "data" / "printed"
+STUDY_FOLDERS = _PACKAGE / "studies"

@@ -11,16 +11,13 @@ import typer
 
 from hazardscope import __version__
 from hazardscope.errors import InputError
+from hazardscope.studies import STUDIES
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 Studies = Annotated[
     list[str] | None,
-    typer.Argument(
-        metavar="[STUDY]...",
-        help="flood, tsunami, landslide, earthquake, inundation or shoreline. Default: all.",
-        show_default=False,
-    ),
+    typer.Argument(metavar="[STUDY]...", help=f"Any of {', '.join(STUDIES)}. Default: all.", show_default=False),
 ]
 CaseChoice = Annotated[
     str | None, typer.Option("--case", metavar="NAME_OR_FILE", help="One case, by name or as a YAML file.")

@@ -8,8 +8,8 @@ from helpers import slide_case
 
 from hazardscope import InputError, bundle
 from hazardscope.data.manifest import load_manifest, read_case_file
-from hazardscope.running.job import Job
 from hazardscope.studies import STUDIES
+from hazardscope.studies.job import Job
 
 
 def test_every_case_is_valid_and_every_study_has_a_simulated_and_an_open_one():
@@ -30,7 +30,7 @@ def test_pins_agree_with_the_mirrors_cards(mirror):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda m: m["datasets"]["olinda"]["files"]["L7_ETMs.tif"].update(sha256="abc"), "sha256"),
+        (lambda m: m["datasets"]["olinda"]["files"].update({"L7_ETMs.tif": "abc"}), "sha256"),
         (lambda m: m["datasets"]["olinda"].pop("licence"), "licence"),
         (lambda m: m["datasets"].pop("olinda"), "unknown data set 'olinda'"),
         (
@@ -63,6 +63,11 @@ def test_a_faulty_manifest_is_refused(tmp_path, spoil, words):
         ("study: shoreline\ninputs:\n\timage: a", "line 3: not valid YAML"),
         ("- a list", "key: value"),
         (
+            "study: flood\neach: {inputs: {}, columns: [a], shown: x, rows: {x: []}}",
+            "row x needs a value for each of a",
+        ),
+        ("study: flood\neach: {inputs: {}, columns: [], shown: y, rows: {x: []}}", "unknown row 'y'"),
+        (
             "a: &a [x, x, x, x, x, x, x, x]\n"
             + "".join(f"{b}: &{b} [{f'*{a},' * 9}]\n" for a, b in zip("abcdefg", "bcdefgh", strict=True)),
             "expands to more",
@@ -74,6 +79,28 @@ def test_a_faulty_case_file_names_its_fault(tmp_path, text, words):
     (tmp_path / "case.yaml").write_text(text)
     with pytest.raises(InputError, match=words):
         Job.prepare(read_case_file(tmp_path / "case.yaml"), {})
+
+
+EACH = """study: shoreline
+inputs: {area: area.gpkg}
+each:
+  inputs: {image: {path: '{label}.tif', offset: '{offset}'}, reference: '{line}'}
+  columns: [offset, line]
+  shown: may
+  rows: {april: [0, null], may: [-0.1, 'a "b".gpkg']}
+"""
+
+
+def test_each_row_of_a_table_is_a_member_of_the_series(tmp_path):
+    (tmp_path / "case.yaml").write_text(EACH)
+    case = read_case_file(tmp_path / "case.yaml")
+    found = {
+        label: {name: (source.path, source.offset) for name, source in member.sources.items()}
+        for label, member in case.members().items()
+    }
+    assert found["april"] == {"area": ("area.gpkg", None), "image": ("april.tif", 0)}
+    assert found["may"] == found["april"] | {"image": ("may.tif", -0.1), "reference": ('a "b".gpkg', None)}
+    assert case.sources == case.members()["may"].sources
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp932"])

@@ -9,7 +9,8 @@ from helpers import CRS
 from hazardscope.data.grids import Grid
 from hazardscope.methods import shoreline, transects
 from hazardscope.simulate import fields
-from hazardscope.studies import shoreline as study
+from hazardscope.studies.shoreline import steps
+from hazardscope.studies.shoreline.parameters import Parameters
 
 CENTRE, SIZE, CELLS = np.array([500_000, 4_000_000]), 30, 80
 GRID = Grid.covering(CRS, (*(CENTRE - SIZE * CELLS / 2), *(CENTRE + SIZE * CELLS / 2)), SIZE)
@@ -34,7 +35,7 @@ def analyse(land, reference=None, **parameters):
     inputs = {"image": image(land)}
     if reference is not None:
         inputs["reference"] = gpd.GeoDataFrame(geometry=[reference], crs=CRS)
-    return study.analyse(inputs, study.Parameters(**parameters))
+    return steps.analyse(inputs, Parameters(**parameters))
 
 
 def test_eight_directions_give_the_same_accuracy():

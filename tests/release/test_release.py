@@ -16,8 +16,8 @@ from interface import arguments
 
 from hazardscope import cli
 from hazardscope.data.manifest import load_manifest, read_case_file
-from hazardscope.running.job import Job
-from hazardscope.running.metrics import drift, read_runs
+from hazardscope.data.metrics import drift, read_runs
+from hazardscope.studies.job import Job
 
 RELEASE = Path(__file__).with_name("f995c10")
 INTERFACE = (RELEASE / "interface.txt").read_text("utf-8").splitlines()

@@ -12,9 +12,9 @@ from helpers import ROOT, metrics_of, read_raster
 
 from hazardscope import bundle
 from hazardscope.data.manifest import select_cases
-from hazardscope.running.job import Job
-from hazardscope.running.metrics import drift
+from hazardscope.data.metrics import drift
 from hazardscope.studies import STUDIES
+from hazardscope.studies.job import Job
 
 every_case = pytest.mark.parametrize("case", select_cases(), ids=lambda case: case.label)
 
@@ -23,8 +23,8 @@ every_case = pytest.mark.parametrize("case", select_cases(), ids=lambda case: ca
 def test_a_notebook_is_clean_and_offers_exactly_its_parameters(study):
     path = bundle.NOTEBOOKS / study.notebook
     offered = papermill.inspect_notebook(str(path))
-    assert set(offered) == {"case", "out_dir", *study.module.Parameters.model_fields}
-    assert {offered[name]["default"] for name in study.module.Parameters.model_fields} == {"None"}
+    assert set(offered) == {"case", "out_dir", *study.parameters.model_fields}
+    assert {offered[name]["default"] for name in study.parameters.model_fields} == {"None"}
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert not any(cell.outputs for cell in code)
     assigned = {

@@ -1,6 +1,5 @@
 """The exercises' solutions, the explorers, sweeps, and the working copy."""
 
-import importlib
 import re
 
 import nbformat
@@ -11,10 +10,10 @@ from helpers import slide_case
 
 from hazardscope import bundle
 from hazardscope.data.manifest import find_case
-from hazardscope.explore.earthquake import Explorer
-from hazardscope.explore.panel import Panel
-from hazardscope.running.job import Job
+from hazardscope.display.panel import Panel
 from hazardscope.studies import STUDIES
+from hazardscope.studies.earthquake.sliders import Explorer
+from hazardscope.studies.job import Job
 
 every_study = pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
 
@@ -37,14 +36,14 @@ def test_the_worked_solutions_hold(study):
 def test_an_explorer_gives_the_scores_of_the_whole_method(study):
     job = Job.prepare(find_case("simulated", study.name), {})
     inputs, p = job.load(), job.parameters
-    explorer = importlib.import_module(f"hazardscope.explore.{study.name}").Explorer(job.study.analyse(inputs, p), p)
+    explorer = study.sliders(study.steps(inputs, p), p)
     assert 2 <= len(explorer.CHOICES) <= 4
     moved = {}
     for name, choices in explorer.CHOICES.items():  # one at a time, so that a stale step would show
         explorer.view(**moved)
         moved[name] = next(value for value in choices[len(choices) // 2 :] if value != getattr(p, name))
-    found, expected = explorer.view(**moved).scores, job.study.analyse(inputs, p.resolve(p.model_dump(), moved)).scores
-    name = next(iter(job.study.MAIN_SCORES))
+    found, expected = explorer.view(**moved).scores, study.steps(inputs, p.resolve(p.model_dump(), moved)).scores
+    name = next(iter(study.main_scores))
     assert found[name] == pytest.approx(expected[name])
     assert found[name] != explorer.view().scores[name]
 

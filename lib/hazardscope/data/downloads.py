@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 import pooch
 import requests
 
-from hazardscope.data.schema import Dataset
+from hazardscope.data.pins import Dataset
 from hazardscope.errors import InputError, UnavailableError
 from hazardscope.notes import note
 

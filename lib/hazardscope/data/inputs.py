@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import importlib
-import inspect
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -33,10 +31,8 @@ def check_input_names(case: Case, roles: Mapping[str, Role], required: Sequence[
         raise InputError(f"{origin}: input {missing[0]} is missing; {case.study} needs {choices}")
 
 
-def open_inputs(case: Case, roles: Mapping[str, Role], seed: int) -> dict[str, Any]:
-    """Every input of a case. Vectors, tables and simulations are in memory; a raster is a ``Raster``, not yet read."""
-    if case.is_generated:
-        return _simulate(case, seed)
+def open_files(case: Case, roles: Mapping[str, Role]) -> dict[str, Any]:
+    """Every input that a case names. Vectors and tables are in memory; a raster is a ``Raster``, not yet read."""
     sizes = [source.pixel_size for source in case.sources.values() if source.pixel_size]
     inputs = {}
     for name in (name for name in roles if name in case.sources):
@@ -76,12 +72,3 @@ def _holds_features(source: Source, role: Role) -> bool:
     if source.member is None and path.suffix.lower() == ".zip":
         return any(Path(name).suffix.lower() in VECTOR_SUFFIXES for name in zip_members(path))
     return Path(source.member or path).suffix.lower() in VECTOR_SUFFIXES | TABLE_SUFFIXES
-
-
-def _simulate(case: Case, seed: int) -> dict[str, Any]:
-    simulate = importlib.import_module(f"hazardscope.simulate.{case.study}").simulate
-    options = list(inspect.signature(simulate).parameters)[1:]
-    for option in case.simulation:
-        if option not in options:
-            raise InputError(f"{case.file or case.label}: {unknown('simulation option', option, options)}")
-    return simulate(seed, **case.simulation)

@@ -10,7 +10,6 @@ from hazardscope import bundle
 from hazardscope.data.schema import KIND_LABELS, Case, Manifest
 from hazardscope.data.text import read_yaml
 from hazardscope.errors import InputError, unknown
-from hazardscope.studies import get_study
 
 DEFAULT_KINDS = ("printed", "simulated", "open")
 
@@ -25,6 +24,8 @@ def read_case_file(path: Path) -> Case:
     """Read a user's case. Its name is the file's stem, and its paths are relative to the file."""
     case = Case.parse(read_yaml(path) | {"name": path.stem}, path)
     case._file = path.absolute()
+    if case.study not in load_manifest().studies:
+        raise InputError(f"{path}: study: {unknown('study', case.study, load_manifest().studies)}")
     load_manifest().check_sources(case)
     return case
 
@@ -36,7 +37,9 @@ def select_cases(
 
     ``choice`` is a case file, a name, or ``study/name``; without it, all of the given ``kinds``.
     """
-    wanted = [get_study(name).name for name in studies]
+    for name in (wanted := list(studies)):
+        if name not in load_manifest().studies:
+            raise InputError(unknown("study", name, load_manifest().studies))
     if choice is not None and (Path(choice).suffix.lower() in {".yaml", ".yml"} or Path(choice).is_file()):
         case = read_case_file(Path(choice).expanduser())
         if wanted and case.study not in wanted:

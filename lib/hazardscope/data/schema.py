@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import re
-from pathlib import Path, PurePosixPath
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -14,10 +16,10 @@ from pydantic import (
 )
 
 from hazardscope.data.model import Lower, LowerKeys, Model
+from hazardscope.data.pins import Dataset
 from hazardscope.data.products import PRODUCTS
 from hazardscope.data.stac import Query
 from hazardscope.errors import InputError, unknown
-from hazardscope.studies import STUDIES
 
 Kind = Literal["printed", "simulated", "open", "original", "user"]
 
@@ -100,6 +102,38 @@ class Variant(Model):
     simulation: Annotated[dict[str, Any], LowerKeys] = {}
 
 
+class Each(Model):
+    """A series as a table. ``inputs`` is written once, and each row fills in its ``{label}`` and ``{column}`` marks.
+
+    An input that is given a null is left out of that row's member. The case's own inputs are those of ``shown``.
+    """
+
+    inputs: dict[str, Any]
+    columns: list[str]
+    rows: dict[str, list[Any]]
+    shown: str
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        if self.shown not in self.rows:
+            raise ValueError(f"`shown`: {unknown('row', self.shown, self.rows)}")
+        for label, row in self.rows.items():
+            if len(row) != len(self.columns):
+                raise ValueError(f"row {label} needs a value for each of {', '.join(self.columns)}")
+        return self
+
+    def member(self, label: str) -> dict[str, Any]:
+        """The variant of one row."""
+        inputs = {}
+        for name, source in self.inputs.items():
+            text: str | None = json.dumps(source)
+            for column, cell in zip(["label", *self.columns], [label, *self.rows[label]], strict=True):
+                if text and (mark := f"{{{column}}}") in text:
+                    text = None if cell is None else text.replace(mark, json.dumps(str(cell))[1:-1])
+            inputs[name] = text and json.loads(text)
+        return {"inputs": inputs}
+
+
 class Case(Variant):
     """One set of inputs for one study."""
 
@@ -111,12 +145,18 @@ class Case(Variant):
     series: dict[str, Variant] = {}
     _file: Path | None = None
 
-    @field_validator("study")
     @classmethod
-    def _known_study(cls, name: str) -> str:
-        if name not in STUDIES:
-            raise ValueError(unknown("study", name, STUDIES))
-        return name
+    def _expand(cls, value: Any) -> Any:
+        """Spell out ``each``: a member of the series for every row of its table."""
+        if not isinstance(value, Mapping) or "each" not in value:
+            return value
+        case = dict(value)
+        table = Each.model_validate(case.pop("each"))
+        members = {label: table.member(label) for label in table.rows}
+        inputs = case.get("inputs") or {}
+        if "series" in case or not isinstance(inputs, Mapping):
+            raise ValueError("`each` stands in place of `series`, and beside `inputs` that are a mapping")
+        return case | {"inputs": {**inputs, **members[table.shown]["inputs"]}, "series": members}
 
     @field_validator("name")
     @classmethod
@@ -172,30 +212,6 @@ class Case(Variant):
         }
 
 
-class PinnedFile(Model):
-    """A download and its hash."""
-
-    url: str = Field(pattern=r"^https?://\S+$")
-    sha256: str = Field(pattern=r"^[0-9a-f]{64}$")
-
-
-class Dataset(Model):
-    """The card of a public data set."""
-
-    title: str
-    credit: str
-    licence: str
-    files: dict[str, PinnedFile] = Field(min_length=1)
-
-    @field_validator("files")
-    @classmethod
-    def _stay_inside(cls, files: dict[str, PinnedFile]) -> dict[str, PinnedFile]:
-        for name in files:
-            if PurePosixPath(name).is_absolute() or ".." in PurePosixPath(name).parts or "\\" in name:
-                raise ValueError(f"{name!r} must be a path inside the data set's folder")
-        return files
-
-
 class Manifest(Model):
     """The one list of data sets and cases."""
 
@@ -211,6 +227,11 @@ class Manifest(Model):
                 raise ValueError(f"case {case.label} is listed twice")
             self.check_sources(case)
         return self
+
+    @property
+    def studies(self) -> list[str]:
+        """The studies, each of which has a case here."""
+        return list(dict.fromkeys(case.study for case in self.cases))
 
     def check_sources(self, case: Case) -> None:
         """Refuse a case that names a data set or a file that is not pinned here."""

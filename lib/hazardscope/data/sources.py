@@ -35,7 +35,9 @@ class Resolved:
 
 def folder_of(case: Case) -> Path:
     """What a case's paths are relative to. The manifest's licensed scenes are looked for in the working folder."""
-    return case.file.parent if case.file else bundle.PRINTED_TABLES if case.kind == "printed" else Path.cwd()
+    if case.file:
+        return case.file.parent
+    return bundle.STUDY_FOLDERS / case.study / "printed" if case.kind == "printed" else Path.cwd()
 
 
 def locate_files(case: Case, name: str, source: Source) -> Source:

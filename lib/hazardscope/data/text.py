@@ -63,7 +63,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
             f"{path}{where}: not valid YAML ({problem}); indent with spaces, and put Windows paths in single quotes"
         ) from None
     if not isinstance(content, dict):
-        raise InputError(f"{path}: expected lines of `key: value`, such as `study: landslide`")
+        raise InputError(f"{path}: expected lines of `key: value`, beginning with `study:`")
     return content
 
 

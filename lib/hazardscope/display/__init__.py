@@ -1,1 +1,1 @@
-"""Maps and charts: a shared style, a few shared functions, and one module of figures a study."""
+"""Maps and charts: what the studies' figures and sliders share."""

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from hazardscope.data.metrics import read_runs
 from hazardscope.reporting.ledger import ledger
-from hazardscope.running.metrics import read_runs
 
 if __name__ == "__main__":
     page = ledger(read_runs(Path("figures")), "../figures/")

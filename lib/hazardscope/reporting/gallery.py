@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import quote
 
+from hazardscope.data.metrics import Metrics, read_runs
+from hazardscope.display import markdown
+from hazardscope.display.markdown import plain
 from hazardscope.notes import note
-from hazardscope.reporting import markdown
-from hazardscope.reporting.markdown import plain
-from hazardscope.running.metrics import Metrics, read_runs
 from hazardscope.studies import STUDIES
 
 _SECTIONS = {

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import importlib
 import re
 from collections import Counter
 from collections.abc import Mapping
 from urllib.parse import quote
 
-from hazardscope.reporting import claims, markdown
-from hazardscope.reporting.claims import Row
-from hazardscope.running.metrics import Metrics
-from hazardscope.studies import STUDIES
+from hazardscope.data.metrics import Metrics
+from hazardscope.display import markdown
+from hazardscope.studies import STUDIES, claims, get_study
+from hazardscope.studies.claims import Row
 
 NOT_RUN = "not run"
 _MEANINGS = {
@@ -27,7 +26,7 @@ _MEANINGS = {
 
 def rows_of(study: str) -> list[Row]:
     """A study's figures, tables and claims."""
-    return importlib.import_module(f"hazardscope.reporting.claims.{study}").ROWS
+    return get_study(study).claims
 
 
 def file_prefix(item: str) -> str | None:

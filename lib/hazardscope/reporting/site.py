@@ -9,12 +9,12 @@ from pathlib import Path
 from urllib.parse import quote
 
 from hazardscope.data import folders, writers
+from hazardscope.data.metrics import Metrics, read_runs
 from hazardscope.errors import InputError
 from hazardscope.notes import note
 from hazardscope.reporting import html
 from hazardscope.reporting.gallery import gallery, ordered
 from hazardscope.reporting.ledger import ledger
-from hazardscope.running.metrics import Metrics, read_runs
 from hazardscope.studies import STUDIES, Study
 
 _COPIED = {".png", ".svg", ".pdf", ".csv", ".json"}

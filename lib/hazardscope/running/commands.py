@@ -22,15 +22,16 @@ from hazardscope.studies import get_study
 
 if TYPE_CHECKING:
     from hazardscope.running.execute import Outcome
-    from hazardscope.running.job import Job
+    from hazardscope.studies.job import Job
 
 
 def run(
     studies: Sequence[str], choice: str | None, overrides: Mapping[str, object], out: Path, strict: bool, check: bool
 ) -> int:
     """Execute the chosen notebooks, and report on each."""
+    from hazardscope.data import metrics
     from hazardscope.reporting.gallery import write_gallery
-    from hazardscope.running import execute, metrics
+    from hazardscope.running import execute
 
     notes.Notes(_print_note)
     cases = select_cases(studies, choice)
@@ -61,7 +62,7 @@ def run(
 
 def apply(choice: str, overrides: Mapping[str, object], out: Path | None, scheduler: str | None) -> None:
     """Write one case's result files."""
-    from hazardscope.running.job import Job
+    from hazardscope.studies.job import Job
 
     case = find_case(choice)
     out = out or Path("results", case.study, case.name)
@@ -125,7 +126,7 @@ def fetch(studies: Sequence[str], choice: str | None, mirror: Path | None) -> in
 
 
 def _bands(case: Case, name: str) -> tuple[str, ...]:
-    roles = get_study(case.study).module.INPUTS
+    roles = get_study(case.study).inputs
     if name not in roles:
         raise InputError(f"{case.file or case.label}: {unknown('input', name, roles)}")
     return roles[name].band_names

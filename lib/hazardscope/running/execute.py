@@ -15,11 +15,11 @@ from typing import Literal
 
 from hazardscope import bundle
 from hazardscope.data import folders, writers
+from hazardscope.data.metrics import read_metrics
 from hazardscope.data.schema import Case
 from hazardscope.errors import InputError, UnavailableError, unknown
-from hazardscope.running.job import Job
-from hazardscope.running.metrics import read_metrics
 from hazardscope.studies import get_study
+from hazardscope.studies.job import Job
 
 MAX_WORKERS = 4
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
@@ -37,7 +37,7 @@ class Outcome:
 
 def prepare_jobs(cases: Sequence[Case], overrides: Mapping[str, object]) -> list[Job]:
     """Check every case before any runs. A parameter goes to each chosen study that has it."""
-    fields = {case.study: list(get_study(case.study).module.Parameters.model_fields) for case in cases}
+    fields = {case.study: list(get_study(case.study).parameters.model_fields) for case in cases}
     valid = dict.fromkeys(name for names in fields.values() for name in names)
     for name in overrides:
         if name not in valid:

@@ -15,14 +15,14 @@ from hazardscope import notes
 from hazardscope.data import folders
 from hazardscope.data.manifest import find_case, footer_of
 from hazardscope.data.schema import KIND_LABELS
+from hazardscope.display.panel import Panel
 from hazardscope.display.render import render
 from hazardscope.errors import InputError, unknown
-from hazardscope.explore.base import Explorer
-from hazardscope.explore.panel import Panel
-from hazardscope.running.job import Job, series_table
 from hazardscope.running.whole_scene import WholeScene
 from hazardscope.studies import get_study
 from hazardscope.studies.base import Inputs, Result, Scores
+from hazardscope.studies.job import Job, series_table
+from hazardscope.studies.sliders import Explorer
 
 
 class Run:
@@ -38,7 +38,7 @@ class Run:
     """
 
     def __init__(self, study: str, namespace: Mapping[str, Any]) -> None:
-        fields = list(get_study(study).module.Parameters.model_fields)
+        fields = list(get_study(study).parameters.model_fields)
         for name in _injected_names(namespace.get("In", [])):
             if name not in (valid := ["case", "out_dir", *fields]):
                 raise InputError(unknown("parameter", name, valid))

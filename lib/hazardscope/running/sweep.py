@@ -16,12 +16,12 @@ from hazardscope import notes
 from hazardscope.data import folders, writers
 from hazardscope.data.manifest import footer_of
 from hazardscope.data.schema import Case
-from hazardscope.display import sweeps
 from hazardscope.display.render import render
 from hazardscope.errors import InputError
 from hazardscope.methods import kernels
-from hazardscope.running.job import Job
+from hazardscope.studies import sweeps
 from hazardscope.studies.base import Inputs, Scores
+from hazardscope.studies.job import Job
 
 MAX_COMBINATIONS = 10_000
 _MAX_THREADS = 4

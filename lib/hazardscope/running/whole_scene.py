@@ -16,8 +16,8 @@ from hazardscope.data import bands, grids
 from hazardscope.data.grids import Grid
 from hazardscope.data.rasters import Raster
 from hazardscope.display.overview import overview
-from hazardscope.running.job import Job
 from hazardscope.studies.base import Inputs
+from hazardscope.studies.job import Job
 
 CLOSE_UP_PX = 1200
 
@@ -27,6 +27,7 @@ class WholeScene:
 
     def __init__(self, job: Job, opened: Inputs) -> None:
         self._folder, self._opened = tempfile.TemporaryDirectory(prefix="hazardscope-"), opened
+        self._looks = job.card.figures
         self.result = job.stream(opened, Path(self._folder.name))
         self._grid: Grid = self.result.work["grid"]
         self._close = self._grid.middle(CLOSE_UP_PX)
@@ -51,7 +52,7 @@ class WholeScene:
             if (path := Path(self._folder.name) / f"{name}.tif").exists():
                 with rasterio.open(path) as written:
                     layers[name] = written.descriptions[0], written.units[0], samples[written.descriptions[0]]
-        return overview(self._grid, layers, self._close)
+        return overview(self._grid, layers, self._close, self._looks)
 
     def copy_to(self, stage: Path) -> None:
         """Put the streamed files into a run's folder."""

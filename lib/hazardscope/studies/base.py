@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, Self, get_args
+from typing import Any, Literal, Self, get_args
 
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import xarray as xr
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from hazardscope.errors import InputError, unknown
-
-if TYPE_CHECKING:
-    import geopandas as gpd
-    import numpy as np
-    import pandas as pd
-    import xarray as xr
 
 Inputs = Mapping[str, Any]
 Scores = dict[str, Any]
@@ -110,3 +108,18 @@ def prefixed(prefix: str, scores: Mapping[str, Any]) -> Scores:
     {'size_f1': 0.5}
     """
     return {f"{prefix}_{name}": value for name, value in scores.items()}
+
+
+def compared(rows: Mapping[str, Scores], headline: str = "") -> Result:
+    """A result that sets methods side by side. ``headline`` is filled from the improved row, if it has the scores.
+
+    The rows are paper, improved and baseline. No improved method sees a reference, and its files end in ``_improved``.
+    """
+    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="method"))
+    try:
+        headline = headline.format(**rows["improved"])
+    except KeyError:
+        headline = ""
+    return Result(
+        headline and f"improved: {headline}", {"comparison": dict(rows)}, tables={"comparison_improved": table}
+    )

@@ -9,38 +9,15 @@ from __future__ import annotations
 import importlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from hazardscope.data.products.naming import NAMINGS, identify
+from hazardscope.data.products.naming import NAMINGS, Prepared, identify
 from hazardscope.errors import InputError, unknown
 
 __all__ = ["PRODUCTS", "Prepared", "geometry", "identify", "prepare"]
 
 PRODUCTS = tuple(NAMINGS)
-
-
-@dataclass(frozen=True)
-class Prepared:
-    """A converted product.
-
-    Attributes
-    ----------
-    path
-        The GeoTIFF: tiled float32, with NaN for no data and a description and a unit on each band.
-    bands
-        The bands' names, in order.
-    sources
-        The product's files that were read, or its archive.
-    notes
-        One-line remarks for the user.
-    """
-
-    path: Path
-    bands: tuple[str, ...]
-    sources: tuple[Path, ...]
-    notes: tuple[str, ...]
 
 
 def geometry(path: Path, product: str) -> dict[str, float | str]:

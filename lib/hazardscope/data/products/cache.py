@@ -20,8 +20,8 @@ from rasterio.windows import Window
 
 from hazardscope.data import archives
 from hazardscope.data.downloads import cache_folder
-from hazardscope.data.products import Prepared
 from hazardscope.data.products.files import Files
+from hazardscope.data.products.naming import Prepared
 from hazardscope.data.products.plans import Plan, Request
 from hazardscope.errors import InputError
 

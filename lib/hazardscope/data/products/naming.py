@@ -250,3 +250,25 @@ def _has_signature(path: Path, naming: Naming) -> bool:
             return content[: len(start)] == start and all(content.find(part, 0, end) >= 0 for part in contained)
     except (OSError, ValueError):
         return False
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A converted product.
+
+    Attributes
+    ----------
+    path
+        The GeoTIFF: tiled float32, with NaN for no data and a description and a unit on each band.
+    bands
+        The bands' names, in order.
+    sources
+        The product's files that were read, or its archive.
+    notes
+        One-line remarks for the user.
+    """
+
+    path: Path
+    bands: tuple[str, ...]
+    sources: tuple[Path, ...]
+    notes: tuple[str, ...]

@@ -1,0 +1,78 @@
+"""Cross-validated rules, and what an error in the heights costs."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from hazardscope.methods import learning, scores
+from hazardscope.notes import note, silenced
+from hazardscope.studies.base import Result, compared
+from hazardscope.studies.earthquake import scores as scoring
+from hazardscope.studies.earthquake import steps
+from hazardscope.studies.earthquake.parameters import MEASURES, Change, Parameters
+from hazardscope.studies.pairs import Pair
+
+HEIGHT_ERRORS_M = (-12, -9, -6, -3, 0, 3, 6, 9, 12)
+
+
+def _truth(buildings: pd.DataFrame) -> np.ndarray:
+    return buildings["damage"].map({"collapsed": 1.0, "major": 1.0, "minor": 0.0}).to_numpy(float)
+
+
+def cross_validate(judged: pd.DataFrame, p: Parameters) -> pd.DataFrame:
+    """Add a learnt threshold's call on r, and the probability from r and |d|, each without the building itself."""
+    measured = judged.dropna(subset=list(MEASURES))
+    features = np.column_stack([-measured["correlation"], measured["difference_db"].abs()])
+    called, probability = learning.held_out(features, _truth(measured), p.seed)
+    return judged.join(
+        pd.DataFrame({"collapsed_by_learnt_r": called, "collapse_probability": probability}, measured.index)
+    )
+
+
+def height_sensitivity(pair: Pair, maps: Change, judged: pd.DataFrame, p: Parameters) -> pd.DataFrame:
+    """The AUC of r, and the share of the collapsed that are found, when every height is wrong by the same amount."""
+    assert pair.footprints is not None
+    limit, rows = steps.train(judged, p)["r"], {}
+    for error in HEIGHT_ERRORS_M:
+        misjudged = pair.footprints.assign(height=(judged["height"] + error).clip(lower=0))
+        with silenced():
+            test = scoring.subset(steps.measure(pair, maps, steps.lay_over(misjudged, p), p), "test")
+        r = test["correlation"].to_numpy()
+        rows[error] = scores.auc(-r, _truth(test)), scores.mean((r <= limit)[test["damage"] == "collapsed"] * 1.0)
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="height_error_m"), ["auc", "collapses_found"])
+
+
+def improve(paper: Result, p: Parameters) -> Result:
+    """On the test buildings: the paper's rule, a learnt threshold, the classifier, and the commonest class."""
+    pair, judged = paper.work["pair"], paper.work["judged"]
+    counts = np.bincount(_truth(scoring.subset(judged, "test")).astype(int), minlength=2)
+    if counts.min() < 2:
+        note("Cross-validation needs two damaged and two intact test buildings, and is left out.")
+        return Result("", {})
+    table = cross_validate(judged, p)
+    test = scoring.subset(table, "test")
+    truth, r, probability = _truth(test), test["correlation"].to_numpy(), test["collapse_probability"].to_numpy()
+    rules = {
+        "paper": (test["collapsed_by_r"].to_numpy(), -r),
+        "learnt_threshold": (test["collapsed_by_learnt_r"].to_numpy(), -r),
+        "improved": (scores.as_classes(probability >= 0.5, probability), probability),
+        "baseline": (np.full(len(test), float(counts.argmax())), np.zeros(len(test))),
+    }
+    rows = {
+        name: scores.item_scores(called, truth) | {"auc": scores.auc(rank, truth)}
+        for name, (called, rank) in rules.items()
+    }
+    result = compared(rows)
+    result.headline = "cross-validated classifier: {overall_accuracy:.1%}".format(**rows["improved"])
+    result.tables["confusion_matrix_improved"] = scores.confusion(
+        rules["improved"][0], truth, ("damaged", "not damaged")
+    )
+    result.work = {
+        "truth": truth,
+        "ranks": {"r": -r, "z": test["z_factor"].to_numpy(), "Classifier, held out": probability},
+    }
+    if pair is not None:
+        result.vectors["buildings_improved"] = table.drop(columns="imaged")
+        result.tables["height_error_improved"] = height_sensitivity(pair, paper.work["maps"], judged, p)
+    return result

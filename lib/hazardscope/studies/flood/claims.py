@@ -1,0 +1,106 @@
+"""Kojima, Iritani, Tachikawa and Takara."""
+
+from datetime import date
+
+from hazardscope.studies.claims import NEEDS_SCENES, Row, arithmetic
+
+_AFTER = date(2002, 9, 3)
+_GAPS = [(_AFTER - day).days for day in (date(2002, 4, 28), date(2001, 11, 19))]
+_FIG_3_GAP = (_AFTER - date(2002, 4, 23)).days
+_AUC = "AUC for water {water_auc_%s:.2f}"
+_RMSE = (
+    "RMSE of red, NIR: {rmse_red:.4f}, {rmse_nir:.4f}; %s {rmse_by_prediction[%s][red]:.4f}, "
+    "{rmse_by_prediction[%s][nir]:.4f}"
+)
+
+
+def _beats(case: str, baseline: str, name: str, caveat: str = "") -> Row:
+    return Row(
+        f"Prediction against {name}",
+        "Unmixing recovers the fine image of the coarse date (not scored in the paper)",
+        case,
+        _RMSE % (name, baseline, baseline) + caveat,
+        lambda s: all(s[f"rmse_{band}"] < s["rmse_by_prediction"][baseline][band] for band in ("red", "nir")),
+    )
+
+
+def _visible(s: dict) -> float:
+    return max(s["water_auc_green"], s["water_auc_red"])
+
+
+ROWS = [
+    Row("Fig. 1", "The two Landsat scenes and AVHRR"),
+    Row("Fig. 2", "Terrain and deposit below the breached Janghyun reservoir"),
+    Row("Fig. 3", "Before and after, in bands 4, 3, 2"),
+    Row("Fig. 4", "After, in bands 4, 5, 3"),
+    Row(
+        "Fig. 5",
+        "Band 2 shows water poorly",
+        "spain_flood",
+        _AUC % "green",
+        lambda s: s["water_auc_green"] < s["water_auc_nir"],
+    ),
+    Row(
+        "Fig. 6",
+        "Band 3 shows water poorly",
+        "spain_flood",
+        _AUC % "red",
+        lambda s: s["water_auc_red"] < s["water_auc_nir"],
+    ),
+    Row("Fig. 7", "Band 4 shows the channel", "spain_flood", _AUC % "nir", lambda s: s["water_auc_nir"] > _visible(s)),
+    Row(
+        "Fig. 8",
+        "Band 5 shows ponded water best",
+        "spain_flood",
+        _AUC % "swir1",
+        lambda s: s["water_auc_swir1"] > max(_visible(s), s["water_auc_nir"]),
+    ),
+    Row("Fig. 9", "Classes within one coarse cell"),
+    Row("Fig. 10", "Muju before"),
+    Row("Fig. 11", "Muju after"),
+    Row("Fig. 12", "The AVHRR image"),
+    Row("Fig. 13", "The predicted fine image"),
+    Row(
+        "Fig. 14",
+        "Before − after misses buried fields",
+        found="Recall {conventional_recall:.2f}",
+        holds=lambda s: s["conventional_recall"] < 0.5,
+    ),
+    Row(
+        "Fig. 15",
+        "Predicted − after finds them",
+        found="Recall {recall:.2f}",
+        holds=lambda s: s["recall"] > s["conventional_recall"],
+    ),
+    Row(
+        "Fig. 16",
+        "Before − after is red all over",
+        found="{conventional_flagged_percent:.0f}% flagged, precision {conventional_precision:.2f}",
+        holds=lambda s: s["conventional_precision"] < 0.5,
+    ),
+    Row(
+        "Fig. 17",
+        "Predicted − after is red in few places",
+        found="{flagged_percent:.0f}% flagged, precision {precision:.2f}",
+        holds=lambda s: s["flagged_percent"] < s["conventional_flagged_percent"],
+    ),
+    Row("Table 1", "The scenes", found="Transcribed", verdict=NEEDS_SCENES),
+    _beats("boreas", "old_image", "the old image"),
+    _beats(
+        "gwydir", "upsampled", "cubic upsampling", ". A hard case: the change is a flood, which follows no old class"
+    ),
+    arithmetic(
+        "Repeat cycle",
+        "17 days",
+        "Table 1's dates are {} and {} days apart: {:g} and {:g} cycles of 16".format(
+            *_GAPS, *(gap / 16 for gap in _GAPS)
+        ),
+        all(gap % 17 == 0 for gap in _GAPS),
+    ),
+    arithmetic(
+        "Date of Fig. 3",
+        "23 April 2002",
+        f"{_FIG_3_GAP} days before the later scene, which is off the cycle; Table 1's 28 April is on it",
+        _FIG_3_GAP % 16 == 0,
+    ),
+]

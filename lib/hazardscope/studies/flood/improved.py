@@ -1,0 +1,59 @@
+"""The prediction from the old image's detail, in place of its classes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hazardscope.data import grids
+from hazardscope.data.grids import Grid
+from hazardscope.methods import fusion, scores
+from hazardscope.notes import note
+from hazardscope.studies.base import Result, compared, prefixed
+from hazardscope.studies.flood import scores as scoring
+from hazardscope.studies.flood import steps
+from hazardscope.studies.flood.parameters import BANDS, Image, Parameters, Scene
+
+
+def predict(scene: Scene, use_coarse_before: bool = True) -> Image:
+    """The fine image of the coarse date. With no ``coarse_before``, the old fine image is averaged in its place."""
+    assert scene.coarse is not None and scene.before is not None
+    now = steps.coarse_cells(scene.coarse, scene.grid)
+    cells, given = Grid.of(now), scene.coarse_before if use_coarse_before else None
+    bands = [band for band in BANDS if band in now and band in scene.before and (given is None or band in given)]
+    if given is None:
+        given = scene.grid.scene({band: scene.before[band] for band in bands}, scene.units)
+    then = grids.onto(given, cells, "coarse_before")
+    x, y = np.meshgrid(scene.grid.x, scene.grid.y)
+    x, y = grids.project(x, y, scene.grid.crs, cells.crs)
+    old, then_cells, now_cells = (np.array([image[band] for band in bands]) for image in (scene.before, then, now))
+    fused = fusion.fuse(old, then_cells, now_cells, *cells.position(x, y))
+    fused[:, np.isnan(cells.sample(now_cells.sum(0), x, y))] = np.nan
+    return dict(zip(bands, fused, strict=True))
+
+
+def improve(paper: Result, p: Parameters) -> Result:
+    """The paper's prediction, ours with and without ``coarse_before``, and cubic upsampling."""
+    scene: Scene = paper.work["scene"]
+    if scene.before is None:
+        return Result("", {})
+    images = {"paper": paper.work["predicted"], "improved": predict(scene)}
+    if scene.coarse_before is None:
+        note("No `coarse_before`: the improved prediction averages the earlier fine image in its place.")
+    else:
+        images["improved_alone"] = predict(scene, use_coarse_before=False)
+    images["baseline"] = scoring.upsampled(scene)
+    changes = {name: steps.differences(scene, image)["predicted"] for name, image in images.items()}
+    floods = steps.flood_maps(changes, p)
+    rows = scoring.score_maps(scene, floods, p).filter(regex="^(flagged|f1)").T.to_dict()
+    for name, image in images.items() if scene.target else ():
+        assert scene.target is not None
+        errors = {band: scores.rmse(image[band] - scene.target[band]) for band in image if band in scene.target}
+        rows[name] |= prefixed("rmse", errors)
+    result = compared(rows, "NIR RMSE {rmse_nir:.4f}")
+    result.rasters = {
+        "predicted_improved": scene.grid.scene(images["improved"], scene.units),
+        "difference_improved": scene.grid.scene(changes["improved"], scene.units),
+        "flood_improved": scene.grid.scene({"flood": floods["improved"]}, "class"),
+    }
+    result.work = {"images": images}
+    return result

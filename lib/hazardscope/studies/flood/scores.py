@@ -1,0 +1,94 @@
+"""Scoring the flood study."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from hazardscope.data import grids
+from hazardscope.methods import scores
+from hazardscope.notes import note
+from hazardscope.studies.base import Result, Scores, prefixed
+from hazardscope.studies.flood.parameters import BANDS, Image, Parameters, Scene
+
+CLASSES = ("flooded", "other")
+
+MAIN_SCORES = {
+    "f1": "F1 of the flood map",
+    "rmse_nir": "RMSE of the predicted NIR",
+    "flagged_percent": "Pixels flagged (%)",
+    "water_auc_nir": "AUC of NIR",
+}
+
+
+def band_separability(scene: Scene) -> pd.DataFrame | None:
+    """For each band of the later image, the AUC of "darker means water".
+
+    Where the case has both ``water`` and ``reference``, water is set against the flood's deposits alone.
+    """
+    if scene.water is None:
+        note("No `water` or `reference`: the bands are not ranked.")
+        return None
+    water = scene.water
+    if scene.truth is not None and scene.truth is not water:
+        water = np.where((water == 1) | (scene.truth == 1), water, np.nan)
+    areas = {band: scores.auc(-values, water) for band, values in scene.after.items()}
+    return pd.DataFrame({"auc": areas}).rename_axis("band")
+
+
+def upsampled(scene: Scene) -> Image:
+    """The coarse image on the fine grid by cubic convolution: the prediction that needs no method."""
+    assert scene.coarse is not None
+    image = grids.onto(scene.coarse, scene.grid, "coarse", "cubic")
+    return {band: image[band].to_numpy() for band in BANDS if band in image}
+
+
+def score_predictions(scene: Scene, predictions: dict[str, Image], p: Parameters) -> pd.DataFrame | None:
+    """RMSE against the target by band, beside two baselines, over the pixels that are predicted."""
+    if scene.target is None or scene.before is None or scene.coarse is None:
+        note("No `target`: the prediction is not scored.")
+        return None
+    images = {"old_image": scene.before, "upsampled": upsampled(scene)} | predictions
+    bands = [band for band in predictions["global"] if band in scene.target and band in scene.before]
+    shared = np.isfinite(predictions[p.unmixing]["nir"])
+    errors = {
+        name: {band: scores.rmse((image[band] - scene.target[band])[shared]) for band in bands}
+        for name, image in images.items()
+    }
+    return pd.DataFrame(errors).T.rename_axis("prediction")
+
+
+def score_maps(scene: Scene, floods: dict[str, np.ndarray], p: Parameters) -> pd.DataFrame:
+    """How much each map flags and, if there is a reference, how well."""
+    rows: dict[str, Scores] = {name: {"flagged_percent": 100 * scores.mean(flood)} for name, flood in floods.items()}
+    if scene.truth is None:
+        note("No `reference`: the flood map is not scored.")
+    else:
+        rows = {name: row | scores.map_scores(floods[name], scene.truth, p.seed) for name, row in rows.items()}
+    return pd.DataFrame(rows).T.rename_axis("difference")
+
+
+def confusion(scene: Scene, floods: dict[str, np.ndarray]) -> dict[str, pd.DataFrame]:
+    """A confusion matrix for each map, if there is a reference."""
+    if scene.truth is None:
+        return {}
+    return {name: scores.confusion(flood, scene.truth, CLASSES) for name, flood in floods.items()}
+
+
+def summarise(table: pd.DataFrame, matrices: dict[str, pd.DataFrame], values: pd.DataFrame, errors: Scores) -> Result:
+    """The scores and tables, from those of the two maps and the prediction's errors."""
+    conventional = table.loc["conventional"].filter(["flagged_percent", "precision", "recall", "f1"])
+    found = table.loc["predicted"].to_dict() | prefixed("conventional", conventional) | errors
+    headline = (
+        "RMSE of the prediction: red {rmse_red:.4f}, NIR {rmse_nir:.4f}"
+        if errors
+        else "{flagged_percent:.1f}% of pixels flagged"
+    )
+    if matrices:
+        headline = "F1 {f1:.2f}, against {conventional_f1:.2f} for before − after"
+    if not found["flagged_percent"] > 0:
+        note("No difference reaches the threshold, so the flood map is empty.")
+    tables = {"class_values": values, "scores": table} | {
+        f"confusion_matrix_{name}": matrix for name, matrix in matrices.items()
+    }
+    return Result(headline.format(**found), found, tables=tables)

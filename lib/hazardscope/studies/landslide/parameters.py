@@ -1,0 +1,50 @@
+"""The landslide study's inputs and parameters, and what its steps pass on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+from pydantic import Field
+
+from hazardscope.data import roles
+from hazardscope.data.grids import Grid
+from hazardscope.data.roles import Role
+from hazardscope.studies.frames import Frame, RadarParameters
+
+_DUAL = Role("radar", bands=("co", "cross"))
+INPUTS = {
+    "before": _DUAL,
+    "after": _DUAL,
+    "dem": roles.DEM,
+    "reference": roles.MASK,
+    "regions": Role(geometry=("Polygon",), columns=("name",)),
+}
+REQUIRED = [("before", "after")]
+TEST_OFFSET_DB = -3.0
+
+Stages = dict[str, np.ndarray]
+PAPER_CHOICES = {"threshold_db": 3.0, "window_px": 3, "min_area_m2": 625.0, "min_slope_deg": 10.0}
+
+
+class Parameters(RadarParameters):
+    """The defaults are the paper's."""
+
+    window_px: int = Field(3, ge=1, le=101, description="Side of the averaging window of eq. 1")
+    threshold_db: float = Field(3.0, ge=0, le=30, description="Least D_N that is flagged")
+    min_area_m2: float = Field(625.0, ge=0, le=1e9, description="Objects of this area or less are dropped")
+    min_slope_deg: float = Field(10.0, ge=0, le=90, description="Pixels of this slope or less are dropped")
+
+
+@dataclass
+class Scene:
+    """The inputs on one grid. Each date is (co-polarised, cross-polarised), in dB."""
+
+    frame: Frame
+    grid: Grid
+    before: tuple[np.ndarray, np.ndarray]
+    after: tuple[np.ndarray, np.ndarray]
+    elevation: np.ndarray | None
+    truth: np.ndarray | None
+    regions: gpd.GeoDataFrame | None

@@ -1,0 +1,120 @@
+"""Scoring the shoreline study."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from hazardscope.methods import scores, shoreline, transects
+from hazardscope.notes import note
+from hazardscope.studies.base import Result, Scores
+from hazardscope.studies.shoreline.parameters import Mixed, Parameters, Scene
+
+HALF_PIXEL_M, PIXEL_M = 17, 34  # the paper's two yardsticks
+LINES = ("thirds", "centres", "fixed")
+_STATION_SPACING_M, _NORMAL_RADIUS_M = 10, 50
+
+Stations = tuple[np.ndarray, np.ndarray]
+
+MAIN_SCORES = {"rmse_m": "RMSE (m)", "length_m": "Length of the lines (m)"}
+
+
+def stations(scene: Scene, index: np.ndarray, mixed: Mixed, against: str) -> Stations | None:
+    """Points 10 m apart on a reference, less those over no data, and their normals toward the sea."""
+    if against not in scene.shores:
+        if against == "reference":
+            note("No `reference`: the line is not scored.")
+        return None
+    shore = transects.segments(scene.shores[against].geometry)
+    points, normals = transects.stations(shore, _STATION_SPACING_M, _NORMAL_RADIUS_M)
+    seen = np.isfinite(scene.grid.sample(index, *points.T))
+    if seen.sum() < 2:
+        note(f"`{against}` has no length over valid pixels, so the line is not scored against it.")
+        return None
+    points, normals = points[seen], normals[seen]
+    probes = [step * side * scene.grid.pixel_size * normals for side in (1, -1) for step in (1, 2, 3)]
+    in_sea = [scene.grid.sample(mixed.sea, *(points + probe).T) == 1 for probe in probes]
+    ahead, behind = np.reshape(in_sea, (2, 3, -1)).sum(1)
+    return points, normals * np.where(ahead >= behind, 1, -1)[:, None]
+
+
+def line_error(at: Stations, lines: gpd.GeoDataFrame, p: Parameters) -> np.ndarray:
+    """Reference minus line along each station's normal; seaward is positive."""
+    return -transects.crossings(*at, transects.segments(lines.geometry), p.search_m)
+
+
+def _fixed_line_error(scene: Scene, points: np.ndarray, normals: np.ndarray, p: Parameters) -> np.ndarray:
+    """The error of the mean of the other dates' surveys or, with none, of a straight line through the reference."""
+    if "surveys" not in scene.shores:
+        note("No `surveys`: the fixed baseline is a straight line through the reference.")
+        across = transects.main_axis(points)[::-1] * [1, -1]
+        return (points - points.mean(0)) @ across * np.sign(normals @ across)
+    dates = scene.shores["surveys"].groupby("date")
+    positions = [transects.crossings(points, normals, transects.segments(day.geometry), p.search_m) for _, day in dates]
+    # The reference itself may be among the surveys, and must not help its own baseline.
+    positions = [position for position in positions if scores.median(np.abs(position)) > 1e-3]
+    return -pd.DataFrame(positions, columns=range(len(points)), dtype=float).mean().to_numpy()
+
+
+def error_scores(errors: pd.Series) -> Scores:
+    """Statistics of one line's errors. A station that the line never reaches is not within any distance."""
+    return {
+        "rmse_m": scores.rmse(errors.to_numpy()),
+        "bias_m": errors.mean(),
+        "within_17_m_percent": 100 * (errors.abs() <= HALF_PIXEL_M).mean(),
+        "within_34_m_percent": 100 * (errors.abs() <= PIXEL_M).mean(),
+        "matched_percent": 100 * errors.notna().mean(),
+        "stations": len(errors),
+    }
+
+
+def score(errors: pd.DataFrame) -> pd.DataFrame:
+    """:func:`error_scores` of each line."""
+    return pd.DataFrame([error_scores(errors[name]) for name in LINES], pd.Index(LINES, name="line"))
+
+
+def contrasts(scene: Scene, index: np.ndarray, mixed: Mixed) -> Scores:
+    """For the layers that the paper rejects, the percentage of land that is no brighter than nearly all the sea.
+
+    "Nearly all" is 99%. Land and sea are those of the AS index, so this cannot judge AS itself.
+    """
+    land = (index >= shoreline.NEUTRAL) & ~mixed.mask
+    if not land.any() or not mixed.sea.any():
+        return {}
+    layers = {name: scene.bands.get(name) for name in ("nir", "swir2")} | {"ndvi": ndvi(scene)}
+    return {
+        name: 100 * np.mean(layer[land] <= np.nanpercentile(layer[mixed.sea], 99))
+        for name, layer in layers.items()
+        if layer is not None
+    }
+
+
+def ndvi(scene: Scene) -> np.ndarray | None:
+    """The vegetation index, if the image has red and NIR."""
+    if not {"nir", "red"} <= set(scene.bands):
+        return None
+    total = scene.bands["nir"] + scene.bands["red"]
+    return (scene.bands["nir"] - scene.bands["red"]) / np.where(total > 0, total, np.nan)
+
+
+def pool(series: pd.DataFrame) -> Result:
+    """Errors over all the stations of all the scenes."""
+    found = {}
+    series = series.rename(columns=lambda name: name.replace("comparison.improved.", "improved_"))
+    series = series.rename(columns=lambda name: name.replace("comparison.baseline.second_", "centres_second_"))
+    for line in ("", "centres_", "fixed_", "second_", "centres_second_", "improved_", "improved_second_"):
+        if f"{line}rmse_m" in series:
+            counts = series[f"{line}stations"]
+            matched = counts * series[f"{line}matched_percent"] / 100
+            found[f"series_{line}rmse_m"] = np.sqrt(
+                scores.ratio((matched * series[f"{line}rmse_m"] ** 2).sum(), matched.sum())
+            )
+            for name in ("within_17_m_percent", "within_34_m_percent", "matched_percent"):
+                found[f"series_{line}{name}"] = scores.ratio((counts * series[line + name]).sum(), counts.sum())
+    if found:
+        found["series_fixed_scenes_passing"] = np.sum(series["fixed_within_17_m_percent"] >= 90)
+    headline = f"RMSE {found['series_rmse_m']:.1f} m over {len(series)} scenes" if found else ""
+    if "series_improved_rmse_m" in found:
+        headline += f"; improved: {found['series_improved_rmse_m']:.1f} m"
+    return Result(headline, found)

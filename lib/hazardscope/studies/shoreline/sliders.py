@@ -1,0 +1,42 @@
+"""Exploring the shoreline study."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from hazardscope.display import maps, style
+from hazardscope.studies import sliders
+from hazardscope.studies.shoreline import scores as scoring
+from hazardscope.studies.shoreline import steps
+from hazardscope.studies.shoreline.parameters import Parameters
+
+
+class Explorer(sliders.Explorer):
+    """The index and the reference's stations are computed once."""
+
+    STUDY = "shoreline"
+    CHOICES: ClassVar = {
+        "jump": sliders.steps(10, 100, 10),
+        "max_gap_m": [0.0, 75.0, 150.0, 300.0, 600.0],
+        "min_length_m": [0.0, 100.0, 300.0, 1000.0, 3000.0],
+    }
+
+    def _view(self, p: Parameters) -> sliders.View:
+        scene, index = self.result.work["scene"], self.result.layer("index")
+        at = self.kept("stations", None, lambda: scoring.stations(scene, index, self.result.work["mixed"], "reference"))
+        lines = steps.place(scene, index, steps.find_mixed(scene, index, p))
+        found = {"length_m": lines["length_m"].sum()}
+        if at is not None:
+            found |= scoring.error_scores(pd.Series(scoring.line_error(at, lines, p)))
+
+        def draw(ax: Axes) -> None:
+            maps.frame(ax, scene.grid, None if at is None else (*(at[0].min(0) - 200), *(at[0].max(0) + 200)))
+            maps.show_field(ax, scene.grid, index, "AS", "gray", (0, 200))
+            if at is not None:
+                ax.plot(*at[0].T, ".", color=style.SKY, markersize=2, label="Reference")
+            maps.show_outlines(ax, lines.geometry, "Extracted", style.RED, linewidths=1.3)
+
+        return sliders.View(found, draw)

@@ -1,0 +1,69 @@
+"""Exploring a study's key parameters, with sliders and with a curve.
+
+Each study's ``Explorer`` caches its steps by the parameters that they depend on, so that a change recomputes only
+what it touches. A test holds its score equal to that of the study's ``analyse``.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hazardscope import notes
+from hazardscope.display.panel import View
+from hazardscope.studies import sweeps
+from hazardscope.studies.base import Result
+
+T = TypeVar("T")
+
+
+class Explorer(ABC):
+    """The paper's method on one case, for any values of the parameters in ``CHOICES``."""
+
+    STUDY: ClassVar[str]
+    CHOICES: ClassVar[Mapping[str, Sequence[Any]]]
+
+    def __init__(self, result: Result, p: Any) -> None:
+        self.result, self.p = result, p
+        self._kept: dict[str, tuple[object, Any]] = {}
+
+    @abstractmethod
+    def _view(self, p: Any) -> View: ...
+
+    def view(self, **values: object) -> View:
+        """The view with some parameters changed."""
+        with notes.silenced():
+            return self._view(self.p.model_copy(update=values))
+
+    def headline(self, view: View) -> str:
+        """The view's main score, in words."""
+        name, label = sweeps.score_of(self.STUDY, view.scores)
+        return f"{label}: {view.scores[name]:.4g}"
+
+    def kept(self, step: str, key: object, compute: Callable[[], T]) -> T:
+        """A step's result, computed again only when ``key`` differs from the last."""
+        if step not in self._kept or self._kept[step][0] != key:
+            self._kept[step] = key, compute()
+        return self._kept[step][1]
+
+    def sweep(self, name: str, values: Iterable[object] | None = None) -> Figure:
+        """The score against one parameter, with the paper's choice marked."""
+        rows = [
+            {name: value} | self.view(**{name: value}).scores
+            for value in values or self.CHOICES[name]
+            if value is not None
+        ]
+        return sweeps.chart(self.STUDY, pd.DataFrame(rows), [name])
+
+
+def steps(start: float, stop: float, step: float) -> list[float]:
+    """Evenly spaced values, both ends included.
+
+    >>> steps(0, 0.3, 0.1)
+    [0.0, 0.1, 0.2, 0.3]
+    """
+    return [round(start + index * step, 6) for index in range(round((stop - start) / step) + 1)]

@@ -1,0 +1,38 @@
+"""What the studies' sections of the validation page share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from hazardscope import notes
+from hazardscope.data.manifest import find_case
+from hazardscope.data.schema import Case
+from hazardscope.studies.base import Result
+from hazardscope.studies.job import Job
+
+METHODS = ["paper", "improved", "baseline"]
+
+
+def analysed(case: Case | str, **overrides: object) -> Result:
+    with notes.silenced():
+        job = Job.prepare(find_case(case) if isinstance(case, str) else case, overrides)
+        return job.with_series(job.analyse(), job.score_series())
+
+
+def by_method(result: Result, score: str) -> pd.Series:
+    return result.tables["comparison_improved"][score]
+
+
+def open_case(study: str, inputs: Mapping[str, object]) -> Case:
+    return Case.model_validate({"study": study, "name": "validation", "kind": "open", "inputs": inputs})
+
+
+def met(holds: bool | pd.Series) -> str:
+    return "met" if np.all(holds) else "**missed**"
+
+
+def three(row: pd.Series, form: str) -> list[str]:
+    return [format(row[method], form) for method in METHODS]

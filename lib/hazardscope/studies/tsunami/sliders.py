@@ -1,0 +1,45 @@
+"""Exploring the tsunami study."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from matplotlib.axes import Axes
+
+from hazardscope.display import maps, style
+from hazardscope.methods import scores
+from hazardscope.methods.change import OTHER, Summary
+from hazardscope.studies import sliders
+from hazardscope.studies.tsunami import scores as scoring
+from hazardscope.studies.tsunami import steps
+from hazardscope.studies.tsunami.figures import CLASSES
+from hazardscope.studies.tsunami.parameters import Parameters
+
+
+class Explorer(sliders.Explorer):
+    """The filtered images and the NCI are computed once."""
+
+    STUDY = "tsunami"
+    CHOICES: ClassVar = {
+        "nci_threshold": sorted([*sliders.steps(-0.9, 0.3, 0.15), -0.0188]),
+        "c": sliders.steps(0, 2.5, 0.25),
+        "max_elevation_m": [2.0, 5.0, 10.0, 15.0, 20.0, 30.0, 50.0, 100.0],
+    }
+
+    def _view(self, p: Parameters) -> sliders.View:
+        scene = self.result.work["scene"]
+        images = self.kept("images", None, lambda: steps.despeckle(scene, p))
+        dates = self.kept("dates", None, lambda: [Summary.of(image) for image in images])
+        bright = self.kept("bright", p.c, lambda: steps.building_pixels(images, steps.limits_of(dates, p), p))
+        classes = steps.classify(bright, self.result.layer("nci"), p)
+        ground = steps.limit_to_low_ground(scene, steps.correct_layover(scene, classes, p), p)
+        changed, judged = steps.change_map(scene, classes, p), steps.judge_footprints(scene, ground)
+        found = scoring.score_footprints(judged) | {"changed_percent": 100 * scores.mean(changed)}
+        if scene.truth is not None:
+            found |= scores.class_scores(changed, scene.truth)
+
+        def draw(ax: Axes) -> None:
+            maps.frame(ax, scene.grid)
+            maps.show_classes(ax, scene.grid, ground, CLASSES | {OTHER: ("Other", style.PALE)})
+
+        return sliders.View(found, draw, next(reversed(scoring.confusion(scene, changed, judged).values()), None))
