@@ -1,4 +1,5 @@
 # The one list of data sets and cases. docs/cases.md describes the keys.
+# A case of a paper's own site pins the paper's values. An open case sets no parameter of the method.
 format_version: 1
 
 cases:
@@ -52,7 +53,11 @@ cases:
     name: simulated
     kind: simulated
     title: Rikuzentakata, simulated COSMO-SkyMed
-    parameters: {pixel_size_m: 2.5}
+    parameters:
+      <<: &iwami {pixel_size_m: 2.5, speckle_window_px: 3, nci_threshold: -0.0188, building_height_m: 10}
+      incidence_deg: 40.12
+      heading_deg: 191
+      look_side: right
 
   - study: tsunami
     name: koriyama
@@ -61,8 +66,6 @@ cases:
     inputs: &koriyama
       before: {dataset: koriyama, path: S1A_20190924_clipped.tif, units: db}
       after: {dataset: koriyama, path: S1B_20191012_clipped.tif, units: db}
-    # The files do not record their viewing geometry.
-    parameters: {building_height_m: 0}
 
   - study: tsunami
     name: ottawa
@@ -72,13 +75,12 @@ cases:
       before: {dataset: ottawa, path: Ottawa_dataset.zip, member: ottawa_1.bmp, units: amplitude, pixel_size: 10}
       after: {dataset: ottawa, path: Ottawa_dataset.zip, member: ottawa_2.bmp, units: amplitude, pixel_size: 10}
       reference: {dataset: ottawa, path: Ottawa_dataset.zip, member: ottawa_gt.bmp, pixel_size: 10}
-    parameters: {building_height_m: 0}
 
   - study: landslide
     name: simulated
     kind: simulated
     title: Izu-Oshima, simulated Pi-SAR-L and Pi-SAR-L2
-    parameters: {pixel_size_m: 2.5}
+    parameters: &liu {pixel_size_m: 2.5, window_px: 3, threshold_db: 3, min_area_m2: 625, min_slope_deg: 10}
 
   - study: landslide
     name: enga
@@ -124,19 +126,23 @@ cases:
     name: simulated
     kind: simulated
     title: Kathmandu, simulated TerraSAR-X SpotLight
+    parameters:
+      <<: &bahri {speckle_window_px: 3, window_px: 11}
+      incidence_deg: 39.5
+      heading_deg: 350
+      look_side: right
 
   - study: earthquake
     name: koriyama
     kind: open
     title: Koriyama around Typhoon Hagibis, 2019, Sentinel-1; change maps only, with no building labels
     inputs: *koriyama
-    parameters: {looks: 4.4}
 
   - study: inundation
     name: simulated
     kind: simulated
     title: The Cambodian Mekong, simulated MODIS and SRTM
-    parameters: {pixel_size_m: 100}
+    parameters: &mekong-values {pixel_size_m: 100, smoothing_m: 500}
 
   - study: inundation
     name: cambodia
@@ -146,8 +152,7 @@ cases:
       dem: {dataset: cambodia_dem, path: kh_geographical_relief_tif.zip, member: CamGeorel.tif}
       water: {dataset: cambodia_flood, path: flood_poly.shp}
       area: {box: [455000, 1255000, 635000, 1400000], crs: 'EPSG:32648'}
-    # The DEM's own cells are already as wide as the smoothing window.
-    parameters: {pixel_size_m: 250, smoothing_m: 0}
+    parameters: {pixel_size_m: 250}
 
   - study: inundation
     name: fraser_mission
@@ -159,8 +164,6 @@ cases:
       reference: &mission-200 {dataset: fraser_mission, path: 0200_noFail.tif, bands: {level: 1}}
       # The model gives no level on dry land, so a level below all terrain is filled in there.
       water: {<<: *mission-200, fill: -100}
-    # A terrain model at 10 m has no canopy or speckle to smooth, and the reach is only 3 km long.
-    parameters: &fraser {window_m: 2000, smoothing_m: 0}
     series:
       event 1000:
         inputs:
@@ -177,7 +180,6 @@ cases:
       reference: &chilliwack {dataset: fraser_chilliwack, path: haz_0100_tut4.tif, bands: {level: 1}}
       # Holes in the level are dry land. Beyond the raster's straight borders nothing is known.
       water: {<<: *chilliwack, fill: -100}
-    parameters: *fraser
 
   - study: shoreline
     name: simulated
@@ -235,8 +237,6 @@ cases:
         path: L7_ETMs.tif
         bands: {green: 2, red: 3, nir: 4, swir1: 5, swir2: 6}
         units: dn
-    # Digital numbers include the haze, which flattens the index.
-    parameters: {jump: 40}
 
   - study: flood
     name: original
@@ -282,7 +282,7 @@ cases:
       image:
         stac: {collection: modis-09A1-061, bbox: *mekong, datetime: 2011-09-25, where: {platform: terra}}
       area: {box: [465000, 1243000, 565000, 1333000], crs: 'EPSG:32648'}
-    parameters: {pixel_size_m: 100}
+    parameters: {<<: *mekong-values, window_m: 30000}
 
   - study: shoreline
     name: original
@@ -307,7 +307,7 @@ cases:
         path: originals/rikuzentakata/after
         order: COSMO-SkyMed Stripmap Himage, geocoded (GEC or GTC), descending, of 2011-03-22 08:33 UTC
       dem: {path: originals/rikuzentakata/dem, order: "GSI's 10 m elevation model (XML) of Rikuzentakata"}
-    parameters: {pixel_size_m: 2.5}
+    parameters: *iwami
 
   - study: landslide
     name: original
@@ -326,7 +326,7 @@ cases:
         calibration_db: -79.882
         order: JAXA's Pi-SAR-L2 HH and HV amplitude of 2013-10-22, as geocoded GeoTIFFs
       dem: {path: originals/izu_oshima/dem, order: "GSI's 5 m elevation model (XML) of Izu-Oshima"}
-    parameters: {pixel_size_m: 2.5, coregister: true}
+    parameters: {<<: *liu, coregister: true}
 
   - study: earthquake
     name: original
@@ -340,6 +340,7 @@ cases:
       after:
         path: originals/kathmandu/after
         order: TerraSAR-X SpotLight VV, EEC, ascending, of 2015-04-27
+    parameters: *bahri
 
 # A file is `name: SHA-256`. It is downloaded from `base` plus its name, and kept under `folder` if there is one.
 datasets:

@@ -27,7 +27,7 @@ def analyse(case: str | Path, **parameters: object) -> Result:
     case
         A case file, or a case of the manifest as ``"study/name"``.
     **parameters
-        Values that override the case's and the paper's.
+        Values that override the case's, the scene's and the paper's.
     """
     import rioxarray  # noqa: F401  (gives the result's rasters their .rio accessor)
 
@@ -35,7 +35,7 @@ def analyse(case: str | Path, **parameters: object) -> Result:
     from hazardscope.studies.job import Job
 
     job = Job.prepare(find_case(str(case)), parameters)
-    return job.with_series(job.analyse(), job.score_series())
+    return job.whole_result()
 
 
 def __getattr__(name: str) -> object:

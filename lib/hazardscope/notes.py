@@ -1,21 +1,53 @@
 """One-line remarks to the user: a step left out, an assumption made, a doubtful fit.
 
 They travel through the ``hazardscope`` logger. A notebook or command prints them and stores them
-in ``metrics.json``.
+in ``metrics.json``. A warning is repeated in the result's headline.
 """
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 _LOGGER = logging.getLogger("hazardscope")
+_WARNING = "Warning: "
 
 
 def note(text: str) -> None:
     """Tell the user something about the run."""
     _LOGGER.warning(text)
+
+
+def warn(text: str) -> None:
+    """Cast doubt on the result, in one short sentence with the likely cause and the key that mends it."""
+    note(_WARNING + text)
+
+
+def with_warnings(headline: str, lines: Iterable[str]) -> str:
+    """A headline, followed by the warnings among a run's notes.
+
+    >>> with_warnings("3 km of shore", ["No reference.", "Warning: 80% is cloud."])
+    '3 km of shore. Warning: 80% is cloud.'
+    """
+    warnings = sorted({line.rstrip(".") + "." for line in lines if line.startswith(_WARNING)})
+    return " ".join([headline.rstrip(".") + ".", *warnings]) if warnings else headline
+
+
+@contextmanager
+def recorded() -> Iterator[list[str]]:
+    """Keep a copy of the notes, which still go wherever they would, each once."""
+    lines: list[str] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        lines.append(record.getMessage())
+        return lines.count(lines[-1]) == 1
+
+    _LOGGER.addFilter(keep)
+    try:
+        yield lines
+    finally:
+        _LOGGER.removeFilter(keep)
 
 
 class Notes(logging.Handler):

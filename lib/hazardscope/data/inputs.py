@@ -7,8 +7,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+import shapely
+
 from hazardscope.data.archives import zip_members
-from hazardscope.data.grids import Grid
+from hazardscope.data.bands import close_files
+from hazardscope.data.grids import Grid, vectors_onto
 from hazardscope.data.rasters import Raster
 from hazardscope.data.roles import Role
 from hazardscope.data.schema import Case, Source
@@ -50,6 +54,20 @@ def read_inputs(opened: Mapping[str, Any], near: Grid | None = None) -> dict[str
         name: (value.near(near) if near else value.read()) if isinstance(value, Raster) else value
         for name, value in opened.items()
     }
+
+
+def read_within(opened: Mapping[str, Any], part: Grid, whole: Grid) -> dict[str, Any]:
+    """The inputs in a part of the working grid. Features that do not reach there are left out."""
+    near, box = {}, shapely.box(*part.bounds)
+    for name, value in opened.items():
+        if isinstance(value, Raster):
+            near[name] = value.near(part)
+        elif isinstance(value, gpd.GeoDataFrame):
+            table = vectors_onto(value, whole, name)
+            if (inside := table.intersects(box)).any():
+                near[name] = table[inside].reset_index(drop=True)
+    close_files()
+    return near
 
 
 def input_files(case: Case, roles: Mapping[str, Role]) -> list[Path]:

@@ -18,7 +18,11 @@ _MEANINGS = {
     claims.SUPPORTED: "Holds on real data of another place, date or sensor.",
     claims.SIMULATED: "Drawn or seen on simulated data, which is no evidence for the paper's numbers. A version "
     "from real data is linked where there is one, but tests nothing.",
-    claims.CONTRADICTED: "The paper's own numbers, or the real data named, go against it.",
+    claims.CONTRADICTED: "The paper's own numbers, or real data within its own conditions, go against it under "
+    "every reading of its text.",
+    claims.AMBIGUOUS: "The text can be read in two ways, and the claim holds under one of them.",
+    claims.DOES_NOT_TRANSFER: "It fails on real data that lies outside the paper's conditions. That is a limit for "
+    "other users, and no fault of the paper.",
     claims.NEEDS_SCENES: "Only the paper's own data can settle it. What we get is for comparison.",
     claims.NOT_COMPUTABLE: "No computation can give it.",
 }
@@ -63,8 +67,9 @@ def ledger(runs: Mapping[str, Metrics], root: str) -> str:
             found, judged = verdict(study.name, row, runs)
             tally[judged] += 1
             links = _links(study.name, row, runs, root)
+            outside = row.outside and f"Unlike the paper: {row.outside}"
             case = row.case or ("the paper's numbers" if row.holds else "none")
-            lines.append([row.item, row.printed, ". ".join(filter(None, [found, links])), case, judged])
+            lines.append([row.item, row.printed, ". ".join(filter(None, [found, outside, links])), case, judged])
         sections += [
             f"## {study.title}",
             f"{study.authors}, *{study.paper}*.",
@@ -76,6 +81,7 @@ def ledger(runs: Mapping[str, Metrics], root: str) -> str:
         "Every figure, table and quantitative claim of the papers, with a verdict that is computed from the run. "
         "None of the papers' scenes was used. Ranges in brackets are 95% intervals: Wilson's for buildings, and a "
         "spatial block bootstrap for pixels.",
+        *(f"**{study.title}.** {study.summary}" for study in STUDIES.values() if study.summary),
         markdown.table(
             ["Verdict", "Meaning", "Rows"], [(name, text, str(tally[name])) for name, text in meanings.items()]
         ),

@@ -66,7 +66,12 @@ def apply(choice: str, overrides: Mapping[str, object], out: Path | None, schedu
 
     case = find_case(choice)
     out = out or Path("results", case.study, case.name)
-    result = Job.prepare(case, overrides).apply(out, _print_note, scheduler)
+    job = Job.prepare(case, overrides)
+    result = job.apply(out, _print_note, scheduler)
+    table = _table("parameter", "value", "set by")
+    for name, origin in job.origins().items():
+        table.add_row(name, "unset" if (value := getattr(job.parameters, name)) is None else str(value), origin)
+    _console().print(table)
     print(f"{case.label} ({case.kind}): {result.headline}\nResults are in {out}")
 
 

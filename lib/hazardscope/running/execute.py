@@ -53,7 +53,7 @@ def gather_inputs(jobs: Sequence[Job]) -> tuple[list[Job], list[Outcome]]:
     ready, left = [], []
     for job in jobs:
         try:
-            job.input_paths(), job.parameters
+            job.input_paths(), job.given
         except InputError as error:
             state: Literal["skipped", "bad input"]
             state = "skipped" if isinstance(error, UnavailableError) else "bad input"
@@ -84,7 +84,7 @@ def _execute(job: Job, stage: Path, out: Path, environment: Mapping[str, str]) -
     notebook = get_study(case.study).notebook
     scratch = stage.absolute() / f".{case.study}-{case.name}"
     scratch.mkdir()
-    chosen = job.parameters.model_dump(mode="json", include=set(job.overrides))
+    chosen = job.given.model_dump(mode="json", include=set(job.overrides))
     order = {
         "notebook": str(bundle.NOTEBOOKS / notebook),
         # papermill takes braces in a path for a template.

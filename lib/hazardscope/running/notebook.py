@@ -34,7 +34,7 @@ class Run:
         The study's name.
     namespace
         The notebook's ``globals()``, with ``case``, ``out_dir`` and each parameter of the study.
-        A parameter that is None takes the case's value, else the paper's.
+        A parameter that is None takes the case's value, else the scene's or the paper's.
     """
 
     def __init__(self, study: str, namespace: Mapping[str, Any]) -> None:
@@ -44,7 +44,7 @@ class Run:
                 raise InputError(unknown("parameter", name, valid))
         overrides = {name: namespace[name] for name in fields if namespace.get(name) is not None}
         self.job = Job.prepare(find_case(str(namespace["case"]), study), overrides)
-        self.case, self.parameters = self.job.case, self.job.parameters
+        self.case = self.job.case
         self._folder = Path(str(namespace["out_dir"])).expanduser() / study / self.case.name
         self._notes = notes.Notes(lambda text: print(f"Note: {text}"))
         self._files: dict[str, bytes] = {}
@@ -54,14 +54,15 @@ class Run:
         self._series: dict[str, Scores] | None = None
         self._footer = footer_of(self.case)
         print(self.case.title or self.case.name, self._footer, sep="\n")
+        self.parameters = self.job.parameters
 
     def values(self) -> pd.DataFrame:
         """The parameters in force, and where each comes from."""
-        origins = {"you": self.job.overrides, "case": self.case.parameters, "product": self.job.from_product}
+        origins = self.job.origins()
         rows = {
             name: (
                 "unset" if (value := getattr(self.parameters, name)) is None else str(value),
-                next((origin for origin, given in origins.items() if name in given), "default"),
+                origins[name],
                 field.description,
             )
             for name, field in type(self.parameters).model_fields.items()
@@ -74,7 +75,7 @@ class Run:
         opened = self.job.open()
         if not self.job.streams(opened):
             return self.job.load(opened)
-        self._whole = WholeScene(self.job, opened)
+        self._whole, self._of_whole = WholeScene(self.job, opened), list(self._notes.lines)
         self.figure("overview", self._whole.figure(), "Overview of the results for the whole scene.")
         notes.note("The other figures show a close-up, worked on its own. The files and scores are the whole scene's.")
         return self._whole.close_up()
@@ -114,7 +115,9 @@ class Run:
         """Write the figures, the result files and ``metrics.json``, all or nothing."""
         result = result | improved if self.parameters.improved else result
         self.series()
-        result = self.job.with_series(self._whole.result if self._whole else result, self._series or {})
+        # What was doubted in a close-up says nothing of the whole scene.
+        result, remarks = (self._whole.result, self._of_whole) if self._whole else (result, self._notes.lines)
+        result = self.job.with_series(result, self._series or {}, remarks)
         with folders.staging(self._folder.parent) as stage:
             for name, content in self._files.items():
                 (stage / name).write_bytes(content)

@@ -45,7 +45,7 @@ def sweep(case: Case, lists: Mapping[str, str], out: Path) -> pd.DataFrame:
         return Job.prepare(alone, {"seed": seed}).load()
 
     def row(job: Job) -> Scores:
-        result = job.analyse(inputs(job.parameters.seed if case.is_generated else 0))
+        result = job.analyse(inputs(job.given.seed if case.is_generated else 0))
         return {name: getattr(job.parameters, name) for name in grid} | {
             key: value for key, value in result.scores.items() if key not in grid
         }

@@ -7,19 +7,14 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import rasterio
-import shapely
 from matplotlib.figure import Figure
 
-from hazardscope.data import bands, grids
 from hazardscope.data.grids import Grid
-from hazardscope.data.rasters import Raster
+from hazardscope.data.inputs import read_within
 from hazardscope.display.overview import overview
 from hazardscope.studies.base import Inputs
-from hazardscope.studies.job import Job
-
-CLOSE_UP_PX = 1200
+from hazardscope.studies.job import CLOSE_UP_PX, Job
 
 
 class WholeScene:
@@ -34,16 +29,7 @@ class WholeScene:
 
     def close_up(self) -> dict[str, Any]:
         """The inputs in the middle of the scene. One that does not reach there is left out."""
-        near, box = {}, shapely.box(*self._close.bounds)
-        for name, value in self._opened.items():
-            if isinstance(value, Raster):
-                near[name] = value.near(self._close)
-            elif isinstance(value, gpd.GeoDataFrame):
-                table = grids.vectors_onto(value, self._grid, name)
-                if (inside := table.intersects(box)).any():
-                    near[name] = table[inside].reset_index(drop=True)
-        bands.close_files()
-        return near
+        return read_within(self._opened, self._close, self._grid)
 
     def figure(self) -> Figure:
         """An overview of each result raster's first band, with the close-up's place."""

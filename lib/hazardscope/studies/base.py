@@ -16,6 +16,7 @@ from hazardscope.errors import InputError, unknown
 
 Inputs = Mapping[str, Any]
 Scores = dict[str, Any]
+Estimates = dict[str, tuple[Any, str]]  # parameter → its value, and what in the scene gave it
 
 _BOUNDS = {"greater_than_equal": ("ge", "below the least"), "less_than_equal": ("le", "above the greatest")}
 
@@ -44,6 +45,10 @@ class BaseParameters(BaseModel):
         if info.field_name.endswith("window_px") and value % 2 == 0:
             raise ValueError(f"a window needs a centre pixel; the nearest valid value is {value + 1}")
         return value
+
+    def is_set(self, name: str) -> bool:
+        """Whether the user, the case or the product gave a value, which then is not taken from the scene."""
+        return name in self.model_fields_set and getattr(self, name) is not None
 
     @classmethod
     def resolve(cls, *layers: Mapping[str, object]) -> Self:

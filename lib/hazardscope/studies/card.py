@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from hazardscope.data.roles import Role
     from hazardscope.display.overview import Look
-    from hazardscope.studies.base import BaseParameters, Inputs, Result
+    from hazardscope.studies.base import BaseParameters, Estimates, Inputs, Result
     from hazardscope.studies.claims import Row
     from hazardscope.studies.sliders import Explorer
     from hazardscope.tiles.engine import Stream
@@ -50,6 +50,7 @@ class Study:
     inputs: ClassVar[_Part[Mapping[str, Role]]] = _Part("parameters", "INPUTS")
     required: ClassVar[_Part[Sequence[Sequence[str]]]] = _Part("parameters", "REQUIRED")
     paper_choices: ClassVar[_Part[Mapping[str, Any]]] = _Part("parameters", "PAPER_CHOICES")
+    from_scene: ClassVar[_Part[Callable[[Inputs, Any], Estimates] | None]] = _Part("steps", "from_scene", None)
     steps: ClassVar[_Part[Callable[[Inputs, Any], Result]]] = _Part("steps", "analyse")
     main_scores: ClassVar[_Part[Mapping[str, str]]] = _Part("scores", "MAIN_SCORES")
     pool: ClassVar[_Part[Callable[[pd.DataFrame], Result] | None]] = _Part("scores", "pool", None)
@@ -59,6 +60,7 @@ class Study:
     sliders: ClassVar[_Part[type[Explorer]]] = _Part("sliders", "Explorer")
     tiles: ClassVar[_Part[Callable[[Stream, Inputs, Any], Result]]] = _Part("tiles", "stream")
     claims: ClassVar[_Part[list[Row]]] = _Part("claims", "ROWS")
+    summary: ClassVar[_Part[str]] = _Part("claims", "SUMMARY", "")
     validation: ClassVar[_Part[Callable[[], list[str]]]] = _Part("validation", "section")
 
     @property

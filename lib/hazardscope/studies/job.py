@@ -5,8 +5,8 @@ from __future__ import annotations
 import inspect
 import platform
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -24,9 +24,10 @@ from hazardscope.data.roles import Role
 from hazardscope.data.schema import Case
 from hazardscope.errors import InputError, unknown
 from hazardscope.studies import Study, get_study
-from hazardscope.studies.base import Inputs, Result, Scores
+from hazardscope.studies.base import Estimates, Inputs, Result, Scores
 from hazardscope.tiles import STREAMED_ABOVE_PIXELS
 
+CLOSE_UP_PX = 1200
 _PACKAGES = ("hazardscope", "numpy", "scipy", "numba", "scikit-learn", "scikit-image", "rasterio", "shapely")
 
 
@@ -48,6 +49,7 @@ class Job:
 
     case: Case
     overrides: Mapping[str, object]
+    _kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def prepare(cls, case: Case, overrides: Mapping[str, object]) -> Job:
@@ -80,13 +82,43 @@ class Job:
         return {name: value for name, value in found.items() if name in fields}
 
     @cached_property
-    def parameters(self) -> Any:
-        """The values in force: those chosen, else the case's, else the product's, else the paper's."""
+    def given(self) -> Any:
+        """The values before the scene is looked at: those chosen, else the case's, the product's or the paper's."""
         return self.card.parameters.resolve(self.from_product, self.case.parameters, self.overrides)
+
+    def from_scene(self, opened: Inputs | None = None) -> Estimates:
+        """What the scene gives for the values that nobody set. Of a scene too large to load, its middle is asked."""
+        if "estimates" not in self._kept and (estimate := self.card.from_scene):
+            at_hand = opened or self.open()
+            if self._is_large(at_hand):
+                grid = grids.working_grid(at_hand[self.card.streamed[0]].grid, self.given.pixel_size_m)
+                seen: Inputs = inputs.read_within(at_hand, grid.middle(CLOSE_UP_PX), grid)
+            else:
+                seen = self.load(at_hand)
+            if not opened:  # so that they need not be simulated or checked a second time
+                self._kept["opened"] = at_hand
+            found = estimate(seen, self.given)
+            self._kept["estimates"] = {name: pair for name, pair in found.items() if not self.given.is_set(name)}
+        return self._kept.get("estimates", {})
+
+    @cached_property
+    def parameters(self) -> Any:
+        """The values in force: those chosen, else the case's, the product's, the scene's or the paper's."""
+        estimates = {name: value for name, (value, _) in self.from_scene().items()}
+        return self.card.parameters.resolve(self.from_product, self.case.parameters, self.overrides, estimates)
+
+    def origins(self) -> dict[str, str]:
+        """Where each value in force comes from."""
+        found = {
+            name: "paper" if self.card.paper_choices.get(name, "") == value else "default" for name, value in self.given
+        }
+        for origin, values in (("product", self.from_product), ("case", self.case.parameters), ("you", self.overrides)):
+            found |= dict.fromkeys(values, origin)
+        return found | {name: f"scene: {reason}" for name, (_, reason) in self.from_scene().items()}
 
     def open(self) -> Inputs:
         """Simulate the inputs, or check them without reading the rasters."""
-        return open_inputs(self.case, self.card.inputs, self.parameters.seed)
+        return self._kept.pop("opened", None) or open_inputs(self.case, self.card.inputs, self.given.seed)
 
     def load(self, opened: Inputs | None = None) -> Inputs:
         """The inputs, in memory."""
@@ -97,20 +129,33 @@ class Job:
 
     def analyse(self, opened: Inputs | None = None) -> Result:
         """Run the study in memory, on the case or on its inputs if they are at hand."""
-        return self.card.analyse(self.load(opened), self.parameters)
+        opened = opened or self.open()
+        loaded = self.load(opened)
+        self.from_scene(opened if self._is_large(opened) else loaded)
+        return self.card.analyse(loaded, self.parameters)
+
+    def whole_result(self) -> Result:
+        """:meth:`analyse`, with the series' scores, and any warnings in the headline."""
+        with notes.recorded() as remarks:
+            return self.with_series(self.analyse(), self.score_series(), remarks)
+
+    def _can_stream(self, opened: Inputs) -> bool:
+        return bool(self.card.streamed) and all(isinstance(opened.get(name), Raster) for name in self.card.streamed)
+
+    def _is_large(self, opened: Inputs) -> bool:
+        if not self._can_stream(opened):
+            return False
+        own = opened[self.card.streamed[0]].grid
+        shapes = own.shape, grids.working_grid(own, self.given.pixel_size_m).shape
+        return max(rows * columns for rows, columns in shapes) > STREAMED_ABOVE_PIXELS
 
     def streams(self, opened: Inputs, asked: bool = False) -> bool:
         """Whether to work in tiles: if the study and the case can, and the scene is large or tiles are asked for."""
-        needed, p = self.card.streamed, self.parameters
-        asked = asked or getattr(p, "tile_px", None) is not None
-        if not needed or not all(isinstance(opened.get(name), Raster) for name in needed):
-            if asked:
-                reason = f"streams only from the files {', '.join(needed)}" if needed else "does not stream"
-                notes.note(f"This study {reason}: the case is run in memory.")
-            return False
-        first = opened[needed[0]]
-        shapes = first.grid.shape, grids.working_grid(first.grid, p.pixel_size_m).shape
-        return asked or max(rows * columns for rows, columns in shapes) > STREAMED_ABOVE_PIXELS
+        asked, needed = asked or getattr(self.given, "tile_px", None) is not None, ", ".join(self.card.streamed)
+        if asked and not self._can_stream(opened):
+            reason = f"streams only from the files {needed}" if needed else "does not stream"
+            notes.note(f"This study {reason}: the case is run in memory.")
+        return self._can_stream(opened) and (asked or self._is_large(opened))
 
     def stream(self, opened: Inputs, folder: Path, scheduler: str | None = None) -> Result:
         """Run the paper's method in tiles. The rasters go straight into ``folder``; ``work`` has their overviews."""
@@ -118,6 +163,7 @@ class Job:
 
         notes.note("Worked in tiles: the improved method and the side experiments, which need it whole, are left out.")
         downloads.hash_ahead(self.input_paths())
+        self.from_scene(opened)
         with Stream(folder, self.parameters.tile_px, scheduler) as run:
             result = self.card.tiles(run, opened, self.parameters)
         return replace(result, work={"overviews": run.overviews, "grid": run.grid})
@@ -137,15 +183,15 @@ class Job:
         with notes.silenced():
             return [path for case in cases for path in inputs.input_files(case, self.card.inputs)]
 
-    def with_series(self, result: Result, series: Mapping[str, Scores]) -> Result:
-        """Finish a result: word its headline, and add the series' table and any pooled scores."""
-        result = replace(result, headline=re.sub(r"\+?\bnan\b(%| m\b)?", "undefined", result.headline))
-        if not series:
-            return result
-        table = series_table(series)
-        pooled = self.card.pool(table) if self.card.pool else Result("", {})
-        pooled.tables["series"] = table
-        return replace(result, headline="" if pooled.headline else result.headline) | pooled
+    def with_series(self, result: Result, series: Mapping[str, Scores], remarks: Iterable[str] = ()) -> Result:
+        """Finish a result: add the series' table and any pooled scores, and the warnings among the ``remarks``."""
+        if series:
+            table = series_table(series)
+            pooled = self.card.pool(table) if self.card.pool else Result("", {})
+            pooled.tables["series"] = table
+            result = replace(result, headline="" if pooled.headline else result.headline) | pooled
+        headline = re.sub(r"\+?\bnan\b(%| m\b)?", "undefined", result.headline)
+        return replace(result, headline=notes.with_warnings(headline, remarks))
 
     def write(
         self,
@@ -176,6 +222,7 @@ class Job:
             "scores": writers.plain(result.scores),
             "series": writers.plain(series),
             "parameters": self.parameters.model_dump(mode="json"),
+            "parameter_origins": self.origins(),
             "notes": remarks,
             "inputs": self._hashes(),
             "figures": dict(captions or {}),
@@ -186,9 +233,9 @@ class Job:
 
     def _hashes(self) -> dict[str, dict[str, str]]:
         with notes.silenced():
-            hashes = inputs.input_hashes(self.case, self.card.inputs, self.parameters.seed)
+            hashes = inputs.input_hashes(self.case, self.card.inputs, self.given.seed)
             for label, member in self.case.members().items():
-                own = inputs.input_hashes(member, self.card.inputs, self.parameters.seed)
+                own = inputs.input_hashes(member, self.card.inputs, self.given.seed)
                 hashes |= {f"{label}/{name}": files for name, files in own.items() if files != hashes.get(name)}
         return hashes
 
@@ -201,7 +248,7 @@ class Job:
                 self.stream(opened, stage, scheduler) if self.streams(opened, bool(scheduler)) else self.analyse(opened)
             )
             series = self.score_series()
-            result = self.with_series(result, series)
+            result = self.with_series(result, series, remarks.lines)
             self.write(stage, result, series, remarks.lines)
             folders.publish_files(stage, out, self.input_paths())
         return result

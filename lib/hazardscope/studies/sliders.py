@@ -50,14 +50,19 @@ class Explorer(ABC):
             self._kept[step] = key, compute()
         return self._kept[step][1]
 
-    def sweep(self, name: str, values: Iterable[object] | None = None) -> Figure:
-        """The score against one parameter, with the paper's choice marked."""
+    def sweep(self, name: str, values: Iterable[object] | None = None) -> Figure | None:
+        """The score against one parameter, with the paper's choice marked; None if the score does not move."""
         rows = [
             {name: value} | self.view(**{name: value}).scores
             for value in values or self.CHOICES[name]
             if value is not None
         ]
-        return sweeps.chart(self.STUDY, pd.DataFrame(rows), [name])
+        table = pd.DataFrame(rows)
+        score, label = sweeps.score_of(self.STUDY, table.columns)
+        if table[score].nunique() < 2:
+            notes.note(f"{name} does not change this case's score ({label}), so no sweep is drawn.")
+            return None
+        return sweeps.chart(self.STUDY, table, [name])
 
 
 def steps(start: float, stop: float, step: float) -> list[float]:

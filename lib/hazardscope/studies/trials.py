@@ -13,13 +13,14 @@ from hazardscope.data.schema import Case
 from hazardscope.studies.base import Result
 from hazardscope.studies.job import Job
 
+# Simulations are scored on these seeds, and no constant is chosen on them.
+SCORING_SEEDS = range(1000, 1010)
 METHODS = ["paper", "improved", "baseline"]
 
 
 def analysed(case: Case | str, **overrides: object) -> Result:
     with notes.silenced():
-        job = Job.prepare(find_case(case) if isinstance(case, str) else case, overrides)
-        return job.with_series(job.analyse(), job.score_series())
+        return Job.prepare(find_case(case) if isinstance(case, str) else case, overrides).whole_result()
 
 
 def by_method(result: Result, score: str) -> pd.Series:
