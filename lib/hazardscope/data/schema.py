@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
+    FiniteFloat,
     PositiveInt,
     field_validator,
     model_validator,
@@ -30,6 +31,36 @@ KIND_LABELS: dict[str, str] = {
     "original": "Original case: the paper's own scenes",
     "user": "User's case",
 }
+
+
+class Values(Model):
+    """Which codes of a class raster, or of a ``column`` of polygons, are true, false and unknown.
+
+    If ``false`` is given, a code in no list is unknown. If it is not, such a code is false.
+    """
+
+    true: tuple[float | str, ...] = Field(min_length=1)
+    false: tuple[float | str, ...] | None = None
+    unknown: tuple[float | str, ...] = ()
+    column: str | None = None
+
+    @classmethod
+    def _expand(cls, value: Any) -> Any:
+        """A code or a list alone is what is true. YAML reads the keys ``true`` and ``false`` as booleans."""
+        lists = value if isinstance(value, Mapping) else {"true": value}
+        return {str(key): codes for key, codes in lists.items()}
+
+    @field_validator("true", "false", "unknown", mode="before")
+    @classmethod
+    def _as_list(cls, codes: Any) -> Any:
+        return codes if isinstance(codes, list | tuple) else [codes]
+
+    @model_validator(mode="after")
+    def _one_meaning(self) -> Self:
+        codes = [*set(self.true), *set(self.false or ()), *set(self.unknown)]
+        if twice := [code for code in codes if codes.count(code) > 1]:
+            raise ValueError(f"the code {str(twice[0]).removesuffix('.0')} is in two of true, false and unknown")
+        return self
 
 
 class Source(Model):
@@ -57,6 +88,10 @@ class Source(Model):
     encoding: str | None = None
     columns: Annotated[dict[str, str], LowerKeys] = {}
     where: Annotated[dict[str, str], LowerKeys] = {}
+    values: Values | None = None
+    labels: dict[str, str] = {}
+    shift: tuple[FiniteFloat, FiniteFloat] | None = None
+    sheet: PositiveInt | str | None = None
 
     @classmethod
     def _expand(cls, value: Any) -> Any:
@@ -69,6 +104,14 @@ class Source(Model):
         if any(isinstance(place, int) and place < 1 for place in numbered.values()):
             raise ValueError("bands are numbered from 1")
         return numbered
+
+    @field_validator("labels", mode="before")
+    @classmethod
+    def _words(cls, labels: Any) -> Any:
+        """Both sides as lower-case text, though YAML may have read them as numbers or booleans."""
+        if not isinstance(labels, Mapping):
+            return labels
+        return {str(theirs).strip().lower(): str(ours).strip().lower() for theirs, ours in labels.items()}
 
     @model_validator(mode="after")
     def _has_files(self) -> Self:
