@@ -113,3 +113,11 @@ def test_text_is_written_so_that_it_is_no_formula(tmp_path):
     table = pd.DataFrame({"@h": ["=1+1"], "value": [-2.5]}, pd.Index(["+x"], name="gauge"))
     writers.write_table(table, tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text() == "gauge,'@h,value\n'+x,'=1+1,-2.5\n"
+
+
+@pytest.mark.parametrize("crs", [4326, 3857, 32611, 2229, 3413])
+def test_a_shift_is_in_ground_metres_whatever_the_crs(tmp_path, crs):
+    local = "+proj=aeqd +lon_0=-118 +lat_0=34 +datum=WGS84"
+    gpd.GeoDataFrame(geometry=[shapely.box(-5, -5, 5, 5)], crs=local).to_crs(crs).to_file(tmp_path / "a.gpkg")
+    moved = read(tmp_path / "a.gpkg", POLYGONS, shift=[30, -12.5]).to_crs(local)
+    assert moved.total_bounds == pytest.approx([25, -17.5, 35, -7.5], abs=0.01)

@@ -14,6 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from hazardscope.data.archives import zip_members
 from hazardscope.data.bands import parse_crs
+from hazardscope.data.positions import shifted
 from hazardscope.data.roles import Role
 from hazardscope.data.schema import Source
 from hazardscope.data.tables import column_key, read_table, rename_columns, to_numbers
@@ -153,4 +154,4 @@ def _clean(table: gpd.GeoDataFrame, source: Source, role: Role, label: str) -> g
     table = table.set_geometry(shapes, crs=table.crs)[usable]
     if len(table) and table.crs and table.crs.is_geographic and np.abs(table.total_bounds[1::2]).max() > 90:
         raise InputError(f"{label}: its latitudes pass 90°; latitude and longitude may be swapped, or its `crs` wrong")
-    return table
+    return shifted(table, *source.shift) if source.shift else table
