@@ -14,7 +14,7 @@ from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.data.rasters import Raster
 from hazardscope.methods import radar, registration
-from hazardscope.notes import note
+from hazardscope.notes import note, warn
 from hazardscope.studies.base import Inputs, Scores, TiledParameters
 
 _MATCHED_PX = 512
@@ -23,7 +23,7 @@ _MATCHED_PX = 512
 class RadarParameters(TiledParameters):
     """Parameters of the three radar studies."""
 
-    coregister: bool = Field(False, description="Shift the later image onto the earlier by phase correlation")
+    coregister: bool = Field(False, description="Shift the later image onto the earlier; unset, if they lie apart")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Frame:
         elif p.coregister:
             note(f"The later image lay {words}, and was moved back.")
         elif size > 0.5:
-            note(f"Warning: the later image lies {words}; set `coregister` to true to align them.")
+            warn(f"The later image lies {words}; set `coregister` to true to align them.")
         return cls(grid, shift, p.coregister and bool(size > 0))
 
     @property

@@ -11,13 +11,19 @@ from hazardscope.data.grids import Grid
 from hazardscope.errors import InputError
 from hazardscope.methods import change, objects, radar, scores, windows
 from hazardscope.notes import note
-from hazardscope.studies.base import Inputs, Result
+from hazardscope.studies import viewing
+from hazardscope.studies.base import Estimates, Inputs, Result
 from hazardscope.studies.earthquake.parameters import DAMAGE, PAPER_CHOICES, Change, Parameters, Thresholds
 from hazardscope.studies.earthquake.scores import listing, map_result, recover_constants, with_buildings
 from hazardscope.studies.frames import Frame
 from hazardscope.studies.pairs import Pair, align_pair, read_labels
 
 _SETS = {"training": ("train",), "test": ("testing", "validation")}
+
+
+def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
+    """The shift between the dates, the looks, the heading and the window, as far as the images tell them."""
+    return viewing.from_scene(inputs, p) if "before" in inputs else {}
 
 
 def align(inputs: Inputs, p: Parameters) -> Pair | None:
