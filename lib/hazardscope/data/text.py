@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
+from hazardscope.data import codepages
 from hazardscope.errors import InputError
-from hazardscope.notes import note
 
 MAX_YAML_BYTES = 1_000_000
 MAX_YAML_NODES = 100_000
@@ -24,7 +24,7 @@ _MARKS = (
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """Decode a file by ``encoding``, else by its byte-order mark, else as UTF-8, else as Shift_JIS."""
+    """Decode a file by ``encoding``, else by its byte-order mark, else as UTF-8, else by its likeliest code page."""
     try:
         raw = path.read_bytes()
     except OSError as error:
@@ -32,15 +32,19 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     declared = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if declared is None and raw[:200].count(0) > len(raw[:200]) / 5:
         declared = "utf-16-le" if raw[1:200:2].count(0) > raw[0:200:2].count(0) else "utf-16-be"
-    for candidate in [declared] if declared else ["utf-8", "cp932"]:
-        try:
-            text = raw.decode(candidate)
-        except (UnicodeDecodeError, LookupError):
-            continue
-        if not declared and candidate == "cp932":
-            note(f"{path.name} is not UTF-8 and was read as Shift_JIS.")
-        return text.lstrip("\ufeff").rstrip("\x1a")
-    raise InputError(f"{path}: not text in {declared or 'UTF-8, UTF-16 or Shift_JIS'}; save it as UTF-8")
+    try:
+        text = raw.decode(declared or "utf-8")
+    except LookupError:
+        raise InputError(f"{path}: unknown `encoding` {declared!r}; give one such as cp1252, cp932 or gbk") from None
+    except UnicodeError:
+        page = None if declared or b"\0" in raw else codepages.detect(raw, path.name)
+        if page is None:
+            raise InputError(
+                f"{path}: not text in {declared or 'UTF-8, UTF-16 or a common code page'}; save it as UTF-8, or "
+                "give its `encoding`"
+            ) from None
+        text = raw.decode(page)
+    return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

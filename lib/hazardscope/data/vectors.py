@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import warnings
 from pathlib import Path
 
@@ -12,22 +13,23 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from hazardscope.data import attributes, cells, codepages, grades, outlines, positions
 from hazardscope.data.archives import zip_members
 from hazardscope.data.bands import parse_crs
-from hazardscope.data.positions import shifted
+from hazardscope.data.headings import column_key, split_unit
 from hazardscope.data.roles import Role
 from hazardscope.data.schema import Source
-from hazardscope.data.tables import column_key, read_table, rename_columns, to_numbers
+from hazardscope.data.tables import WORKBOOK_SUFFIXES, read_table
+from hazardscope.data.text import read_text
 from hazardscope.errors import InputError, unknown
-from hazardscope.notes import note
+from hazardscope.notes import note, warn
 
-TABLE_SUFFIXES = {".csv", ".tsv", ".txt"}
-VECTOR_SUFFIXES = {".gpkg", ".geojson", ".json", ".shp", ".kml", ".kmz", ".fgb", ".gml", ".zip"}
+TABLE_SUFFIXES = {".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES}
+VECTOR_SUFFIXES = {".gpkg", ".geojson", ".json", ".shp", ".kml", ".kmz", ".fgb", ".gml", ".gdb", ".zip"}
 
-_DEGREES = [("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("経度", "緯度")]
-_PROJECTED = [("x", "y"), ("easting", "northing")]
-_WKT = ["wkt", "geometry"]
 _DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
+_BUILDINGS, _AREA = "footprints", "area"
+_STAND_IN_SIDE_M = 12
 
 
 def read_features(source: Source, folder: Path, role: Role, name: str) -> pd.DataFrame:
@@ -40,23 +42,30 @@ def read_features(source: Source, folder: Path, role: Role, name: str) -> pd.Dat
     path = folder / source.path
     label = f"input {name} ({path.name})"
     if path.suffix.lower() in TABLE_SUFFIXES or not role.geometry:
-        places = [column for pair in _DEGREES + _PROJECTED for column in pair] + _WKT
         expected = {*role.columns, *role.numeric, *map(column_key, source.columns.values())}
-        table = read_table(path, expected.union(places if role.geometry else ()), source.encoding)
+        places = attributes.PLACES if role.geometry else ()
+        table = read_table(path, expected.union(places), source.encoding, source.sheet)
     else:
         table = _read_vector(path, source, label)
-    table = _filter(rename_columns(table, source.columns, label), source, label)
+    table, origins = attributes.adopt(table, source, role, label)
+    table = attributes.select(table, source, label)
+    is_mask = role.quantity is not None or name == _AREA
+    if name == _BUILDINGS or not role.geometry or source.labels:
+        table = grades.with_damage(table, origins, source, label)
     for column in role.columns:
         if column not in table:
             raise InputError(
                 f"{label}: has no column {column!r} (it has {', '.join(table.columns)}); add it, or name "
                 f"it with `columns: {{{column}: NAME}}`"
             )
-    for column in set(role.numeric) & set(table.columns):
-        table[column] = to_numbers(table[column], label)
+    table = attributes.with_numbers(table, origins, source, role, label)
+    if role.numeric or name == _BUILDINGS:
+        attributes.name_ignored(table, origins, source, role, label)
     if role.geometry:
-        located = table if isinstance(table, gpd.GeoDataFrame) else _locate(table, label)
-        table = _clean(located, source, role, label)
+        located = table if isinstance(table, gpd.GeoDataFrame) else _locate(table, origins, label)
+        table = _clean(located, source, role, label, buildings=name == _BUILDINGS)
+    if is_mask or (source.values and role.geometry):
+        table = outlines.true_polygons(table, source, label, name == _AREA)
     return table.reset_index(drop=True)
 
 
@@ -69,6 +78,9 @@ def _read_vector(path: Path, source: Source, label: str) -> gpd.GeoDataFrame:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
+            if path.suffix.lower() in (".geojson", ".json") and not _is_utf8(path):
+                recoded = io.BytesIO(read_text(path, source.encoding).encode())
+                return _keyed(gpd.read_file(recoded, on_invalid="fix"))
             layers = [layer for layer, geometry in pyogrio.list_layers(address) if geometry]
             if source.layer is not None and source.layer not in layers:
                 raise InputError(f"{label}: {unknown('layer', source.layer, layers)}")
@@ -79,6 +91,24 @@ def _read_vector(path: Path, source: Source, label: str) -> gpd.GeoDataFrame:
         raise InputError(
             f"{label}: cannot be read as a vector file ({error}); export it again, as GeoPackage for example"
         ) from None
+    return _keyed(table)
+
+
+def _is_utf8(path: Path) -> bool:
+    try:
+        with path.open(encoding="utf-8") as file:
+            while file.read(1 << 20):
+                pass
+    except UnicodeDecodeError:
+        return False
+    except OSError:
+        pass  # GDAL's message will say why
+    return True
+
+
+def _keyed(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    if not isinstance(table, gpd.GeoDataFrame):
+        raise DataLayerError("it has no geometry")
     table = table.rename(columns=column_key)
     return table.loc[:, ~table.columns.duplicated()]
 
@@ -91,43 +121,34 @@ def _only_vector(path: Path, label: str) -> str:
 
 
 def _decoded(address: str, layer: str, encoding: str | None, label: str) -> gpd.GeoDataFrame:
-    """Read a layer. A shapefile that names no encoding is tried as UTF-8, and then as Shift_JIS."""
+    """Read a layer. A shapefile that names no encoding is tried as UTF-8, and then in its likeliest code page."""
     table = gpd.read_file(address, layer=layer, encoding=encoding, on_invalid="fix")
     if encoding or pyogrio.read_info(address, layer=layer)["encoding"].upper() != "ISO-8859-1":
         return table
     text = "\n".join([*table.columns, *map(str, table.select_dtypes(["object", "str"]).to_numpy().ravel())])
-    for candidate in () if text.isascii() else ("utf-8", "cp932"):
-        try:
-            text.encode("latin-1").decode(candidate)
-        except UnicodeError:
-            continue
-        note(f"{label}: names no encoding, and was read as {candidate}; give `encoding` if that is wrong.")
-        return gpd.read_file(address, layer=layer, encoding=candidate, on_invalid="fix")
-    return table
+    raw = text.encode("latin-1", "ignore")
+    if raw.isascii():
+        return table
+    try:
+        raw.decode("utf-8")
+        page: str | None = "utf-8"
+    except UnicodeDecodeError:
+        page = codepages.detect(raw, label)
+    return gpd.read_file(address, layer=layer, encoding=page, on_invalid="fix") if page else table
 
 
-def _filter(table: pd.DataFrame, source: Source, label: str) -> pd.DataFrame:
-    for column, start in source.where.items():
-        if column_key(column) not in table:
-            raise InputError(f"{label}: `where`: {unknown('column', column, table.columns)}")
-        text = table[column_key(column)].astype(str)
-        # A date selects all of that day's time stamps.
-        table = table[(text == start) | text.str.startswith((f"{start} ", f"{start}T"))].copy()
-        if table.empty:
-            raise InputError(f"{label}: no row has {column} {start!r}; correct `where`")
-    return table
-
-
-def _locate(table: pd.DataFrame, label: str) -> gpd.GeoDataFrame:
+def _locate(table: pd.DataFrame, origins: dict[str, str], label: str) -> gpd.GeoDataFrame:
     """Give a table the geometry that its columns describe."""
-    for x, y in _DEGREES + _PROJECTED:
+    for x, y, crs in (("longitude", "latitude", "EPSG:4326"), ("x", "y", None)):
         if x in table and y in table:
-            east, north = to_numbers(table[x], label), to_numbers(table[y], label)
+            east, north = (_coordinate(table[origins[axis]], crs is not None, label) for axis in (x, y))
             if (blank := east.isna() | north.isna()).any():
-                raise InputError(f"{label}, line {blank.idxmax()}: {x} or {y} is empty; fill or delete the row")
-            crs = "EPSG:4326" if (x, y) in _DEGREES else None
-            return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(east, north), crs=crs)
-    for column in _WKT:
+                raise InputError(
+                    f"{label}, line {blank.idxmax()}: {origins[x]} or {origins[y]} is empty; fill or delete the row"
+                )
+            copies = [axis for axis in attributes.PLACES if origins.get(axis, axis) != axis]
+            return gpd.GeoDataFrame(table.drop(columns=copies), geometry=gpd.points_from_xy(east, north), crs=crs)
+    for column in ("wkt", "geometry"):
         if column in table:
             shapes = shapely.from_wkt(table[column].fillna("").to_numpy(object), on_invalid="ignore")
             if (bad := shapely.is_missing(shapes)).any():
@@ -136,10 +157,30 @@ def _locate(table: pd.DataFrame, label: str) -> gpd.GeoDataFrame:
     raise InputError(f"{label}: has no positions; add columns longitude and latitude, or x and y with `crs`")
 
 
-def _clean(table: gpd.GeoDataFrame, source: Source, role: Role, label: str) -> gpd.GeoDataFrame:
+def _coordinate(column: pd.Series, in_degrees: bool, label: str) -> pd.Series:
+    if not in_degrees:
+        return cells.to_numbers(column, label)
+    degrees = cells.to_degrees(column, label)
+    counts_backward = split_unit(str(column.name))[1].removeprefix("deg").strip("°_") in ("w", "s", "west", "south")
+    return -degrees.abs() if counts_backward else degrees
+
+
+def _clean(
+    table: gpd.GeoDataFrame, source: Source, role: Role, label: str, buildings: bool = False
+) -> gpd.GeoDataFrame:
     if source.crs:
         table = table.set_crs(parse_crs(source.crs, label), allow_override=True)
-    shapes = table.geometry.force_2d().make_valid(method="structure", keep_collapsed=False).to_numpy()
+    shapes = table.geometry.force_2d().to_numpy()
+    if len(table) and table.crs and table.crs.is_geographic:
+        if np.abs(table.total_bounds[1::2]).max() > 90:
+            raise InputError(
+                f"{label}: its latitudes pass 90°; latitude and longitude may be swapped, or its `crs` wrong"
+            )
+        shapes = positions.joined_at_the_seam(shapes)
+    if buildings and len(table) and shapely.get_dimensions(shapes).max() == 0:
+        warn(f"{label}: holds points and no outlines, so each building is taken as a square of {_STAND_IN_SIDE_M} m.")
+        shapes = positions.squares(shapes, table.crs, _STAND_IN_SIDE_M)
+    shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     dimensions = [_DIMENSIONS[kind] for kind in role.geometry]
     for index in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
         parts = shapely.get_parts(shapes[index])
@@ -148,10 +189,9 @@ def _clean(table: gpd.GeoDataFrame, source: Source, role: Role, label: str) -> g
     usable = np.isin(shapely.get_dimensions(shapes), dimensions) & ~shapely.is_empty(shapes)
     wanted = " or ".join(role.geometry)
     if len(table) and not usable.any():
-        raise InputError(f"{label}: holds no {wanted} geometry, which this input needs")
+        advice = f"; graded buildings go in `{_BUILDINGS}`" if grades.columns_of(table) else ""
+        raise InputError(f"{label}: holds no {wanted} geometry, which this input needs{advice}")
     if not usable.all():
         note(f"{label}: {np.sum(~usable)} features with no {wanted} geometry are left out.")
     table = table.set_geometry(shapes, crs=table.crs)[usable]
-    if len(table) and table.crs and table.crs.is_geographic and np.abs(table.total_bounds[1::2]).max() > 90:
-        raise InputError(f"{label}: its latitudes pass 90°; latitude and longitude may be swapped, or its `crs` wrong")
-    return shifted(table, *source.shift) if source.shift else table
+    return positions.shifted(table, *source.shift) if source.shift else table

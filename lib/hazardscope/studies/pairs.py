@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hazardscope.data import grids
+from hazardscope.data import grades, grids
 from hazardscope.data.grids import Grid
 from hazardscope.errors import InputError, unknown
 from hazardscope.notes import note
@@ -47,11 +47,19 @@ def align_pair(inputs: Inputs, frame: Frame) -> Pair:
 
 
 def read_labels(column: pd.Series, spellings: Mapping[str, tuple[str, ...]], origin: str) -> pd.Series:
-    """Bring a column of labels to the keys of ``spellings``. Empty cells stay empty."""
+    """Bring a column of labels to the keys of ``spellings``. Empty cells, and words for "unknown", stay empty.
+
+    Labels that know the word "collapsed" also take the damage grades of Copernicus EMS and UNOSAT.
+    """
     meaning = {word: label for label, words in spellings.items() for word in (label, *words)}
-    text = column.astype("string").str.strip().str.lower().str.replace(r"[_\-\s]+", " ", regex=True)
-    text = text.str.removesuffix(".0").replace("", pd.NA)
-    for word in text.dropna().unique():
-        if word not in meaning:
-            raise InputError(f"input {origin}, column {column.name}: {unknown('label', word, meaning)}")
-    return text.map(meaning).astype(object)
+    is_damage = "collapsed" in meaning
+    graded = {word: meaning.get(grade or "") for word, grade in grades.GRADES.items() if is_damage or grade is None}
+    text = grades.words(column)
+    if strange := sorted(set(text) - set(meaning) - set(graded)):
+        example = ", ".join(f"{word!r}: ..." for word in strange[:6])
+        remedy = f"; say what each means with `labels: {{{example}}}`, as {', '.join(spellings)} or unknown"
+        raise InputError(
+            f"input {origin}, column {column.name}: {unknown('label', strange[0], meaning)}{remedy * is_damage}"
+        )
+    labels = text.map(graded | meaning).astype(object)
+    return labels.where(labels.notna(), np.nan)
