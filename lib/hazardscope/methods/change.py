@@ -33,13 +33,18 @@ class Summary:
         sums = (self.count + other.count, self.total_db + other.total_db, self.squares_db + other.squares_db)
         return Summary(*sums, max(self.peak, other.peak))
 
+    @property
+    def mean_db(self) -> float:
+        """μ of the image in dB."""
+        return scores.ratio(self.total_db, self.count)
+
     def threshold_db(self, c: float) -> float:
         """μ + cσ of the image in dB.
 
         >>> Summary.of(np.array([0.01, 1.0, np.nan])).threshold_db(1.5)
         5.0
         """
-        mean = scores.ratio(self.total_db, self.count)
+        mean = self.mean_db
         return mean + c * max(scores.ratio(self.squares_db, self.count) - mean**2, 0) ** 0.5
 
 
@@ -69,6 +74,21 @@ def normalised_change(before: np.ndarray, after: np.ndarray, peaks: Sequence[flo
         index /= np.add(a, b, a)
     index[np.isinf(index)] = np.nan
     return index
+
+
+def skew_db(before: Summary, after: Summary) -> float:
+    """How much further above its mean the later maximum lies than the earlier. It shifts the NCI of every pixel.
+
+    >>> round(skew_db(Summary.of(np.array([1.0, 1.0])), Summary.of(np.array([0.1, 10.0]))))
+    10
+    """
+    peaks = decibels(np.array([before.peak, after.peak]))
+    return float((peaks[1] - after.mean_db) - (peaks[0] - before.mean_db))
+
+
+def flagged(nci: np.ndarray, threshold: float, side: str) -> np.ndarray:
+    """Where the NCI is at the threshold, or on the given side of it: "below" or "above"."""
+    return nci <= threshold if side == "below" else nci >= threshold
 
 
 def damage_classes(was_bright: np.ndarray, is_bright: np.ndarray, flagged: np.ndarray) -> np.ndarray:

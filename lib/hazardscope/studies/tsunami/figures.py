@@ -13,27 +13,38 @@ from hazardscope.display import charts, maps, pairs, style
 from hazardscope.methods.change import DEBRIS, REMAINING, WASHED_AWAY
 from hazardscope.methods.radar import decibels
 from hazardscope.studies.tsunami.parameters import Dates, Parameters, Scene, layover_m
+from hazardscope.studies.tsunami.scores import match_points
 
 # The paper's colours.
 CLASSES = {WASHED_AWAY: ("Washed away", "#7FDBFF"), REMAINING: ("Remaining", "#1035E8"), DEBRIS: ("Debris", "#E8251C")}
+_PATCHES = {WASHED_AWAY: "Bright before only", REMAINING: "Still bright", DEBRIS: "Bright after only"}
 LOOKS = {"nci": ("NCI", "RdBu_r"), "change": {1: ("Changed", style.INK)}, "classes": CLASSES}
+
+
+def class_names(p: Parameters | None) -> dict[int, tuple[str, str]]:
+    """Each class's name and colour. Where the bright things are not buildings, the names say only what was seen."""
+    if p is None or p.objects == "buildings":
+        return CLASSES
+    return {value: (name, CLASSES[value][1]) for value, name in _PATCHES.items()}
 
 
 def flow(scene: Scene, p: Parameters) -> Figure:
     """Fig. 2-1: the algorithm, with the values in force."""
     east, north = layover_m(p)
     sign, side = "+" if p.building_rule == "plus" else "−", "≤" if p.nci_rule == "below" else "≥"
+    things = "Building" if p.objects == "buildings" else "Bright"
+    moved = f"Undo layover of {east:z.1f} m east, {north:z.1f} m north" if east or north else "Layover is not undone"
     boxes = {
         "before": (0.25, 0, "Radar image before, as σ⁰"),
         "after": (0.6, 0, "Radar image after, as σ⁰"),
         "filter": (0.425, 1, f"Sigma filter, {p.speckle_window_px} × {p.speckle_window_px} pixels"),
-        "bright": (0.22, 2, f"Building pixels on each date\nσ⁰ ≥ μ {sign} {p.c:g}σ (eq. 2)"),
+        "bright": (0.22, 2, f"{things} pixels on each date\nσ⁰ ≥ μ {sign} {p.c:g}σ (eq. 2)"),
         "nci": (0.63, 2, f"Normalised change index\nNCI {side} {p.nci_threshold:g} (eq. 3)"),
-        "classes": (0.425, 3, "Washed away, remaining, debris"),
-        "layover": (0.425, 4, f"Undo layover of {east:z.1f} m east, {north:z.1f} m north"),
+        "classes": (0.425, 3, ", ".join(name for name, _ in class_names(p).values()).capitalize()),
+        "layover": (0.425, 4, moved),
         "dem": (0.85, 5, "Elevation model"),
         "low": (0.425, 5, f"Keep ground up to {p.max_elevation_m:g} m"),
-        "count": (0.425, 6, "Positions and count of buildings"),
+        "count": (0.425, 6, f"Positions and count of {p.objects}"),
     }
     arrows = ["before filter", "after filter", "filter bright", "filter nci", "bright classes", "nci classes"]
     arrows += ["classes layover", "layover low", "low count"]
@@ -62,15 +73,16 @@ def thresholds(images: Dates, limits: pd.DataFrame) -> Figure:
     return figure
 
 
-def index(scene: Scene, nci: np.ndarray) -> Figure:
+def index(scene: Scene, nci: np.ndarray, p: Parameters | None = None) -> Figure:
     """The NCI."""
+    scale = "maximum" if p is None or p.nci_units == "db" else p.nci_scale
     figure, (ax,) = maps.map_panels(scene.grid, width=4.8)
-    maps.show_field(ax, scene.grid, nci, "NCI (each date over its own maximum)", "RdBu_r", (-1, 1))
+    maps.show_field(ax, scene.grid, nci, f"NCI (each date over its own {scale})", "RdBu_r", (-1, 1))
     style.legend(figure)
     return figure
 
 
-def overview(scene: Scene, images: Dates, ground: np.ndarray) -> Figure:
+def overview(scene: Scene, images: Dates, ground: np.ndarray, p: Parameters | None = None) -> Figure:
     """Fig. 2-2: the two-date composite, and the classes over the earlier image."""
     wide = scene.grid.shape[1] > 1.2 * scene.grid.shape[0]
     figure, axes = maps.map_panels(scene.grid, 2, 1, width=5.8) if wide else maps.map_panels(scene.grid, 1, 2)
@@ -78,7 +90,7 @@ def overview(scene: Scene, images: Dates, ground: np.ndarray) -> Figure:
     pairs.show_two_dates(axes[0], scene.grid, before, after)
     low, high = maps.stretch(before)
     maps.show_field(axes[1], scene.grid, before, None, "gray", (low, 2 * high - low))
-    maps.show_classes(axes[1], scene.grid, ground, CLASSES)
+    maps.show_classes(axes[1], scene.grid, ground, class_names(p))
     style.titles(axes, "Two-date composite", "Classes, over the earlier image")
     for letter, ax in zip("ab", axes, strict=True):
         for key in style.keys(ax):
@@ -87,7 +99,24 @@ def overview(scene: Scene, images: Dates, ground: np.ndarray) -> Figure:
     return figure
 
 
-def close_ups(scene: Scene, images: Dates, buildings: gpd.GeoDataFrame) -> Figure:
+def overview_caption(ground: np.ndarray, p: Parameters) -> str:
+    """What Fig. 2-2 shows in this case."""
+    lost, kept = np.sum(ground == WASHED_AWAY), np.sum(ground == REMAINING)
+    if not lost + kept:
+        return "Fig. 2-2. The two dates. No pixel on low ground was bright on the earlier one."
+    share = f"{lost / (lost + kept):.0%}"
+    if p.objects == "buildings":
+        return (
+            f"Fig. 2-2. Houses that vanished are cyan in the composite, and debris is red. Of the earlier building "
+            f"pixels on low ground, {share} are classed as washed away."
+        )
+    return (
+        f"Fig. 2-2. The two dates, and the paper's three classes. Of the earlier bright pixels, {share} went dark. "
+        "They are patches of bright ground, and not single houses."
+    )
+
+
+def close_ups(scene: Scene, images: Dates, buildings: gpd.GeoDataFrame, p: Parameters | None = None) -> Figure:
     """Fig. 2-3: radar and optical images of one neighbourhood, before and after."""
     grid, lost = scene.grid, buildings[buildings.status == "washed away"].geometry
     centre = (lost.x.median(), lost.y.median()) if len(lost) else (grid.x.mean(), grid.y.mean())
@@ -101,8 +130,9 @@ def close_ups(scene: Scene, images: Dates, buildings: gpd.GeoDataFrame) -> Figur
     radar_axes, limits = axes[::2] if both else axes, maps.stretch(*map(decibels, images), percent=0.5)
     for ax, image in zip(radar_axes, images, strict=True):
         drawn = maps.show_field(ax, grid, decibels(image), None, "gray", limits)
+    name, colour = class_names(p)[WASHED_AWAY]
     radar_axes[1].scatter(
-        lost.x, lost.y, 9, "none", edgecolors=CLASSES[WASHED_AWAY][1], linewidths=0.7, label="Counted as washed away"
+        lost.x, lost.y, 9, "none", edgecolors=colour, linewidths=0.7, label=f"Counted: {name.lower()}"
     )
     maps.colour_bar(drawn, axes, pairs.level_label(images[0]))
     if both:
@@ -111,6 +141,27 @@ def close_ups(scene: Scene, images: Dates, buildings: gpd.GeoDataFrame) -> Figur
     names = ("Radar, before", "Optical, before", "Radar, after", "Optical, after")
     style.titles(axes, *(names if both else names[::2]))
     style.legend(figure)
+    return figure
+
+
+def count(scene: Scene, buildings: gpd.GeoDataFrame, judged: gpd.GeoDataFrame | None) -> Figure | None:
+    """The counted points against the lost houses, paired one to one."""
+    if judged is None or "damage" not in judged:
+        return None
+    points = buildings.geometry[buildings["status"] == "washed away"].get_coordinates().to_numpy()
+    house = match_points(points, judged, scene.grid.pixel_size)
+    centres, lost = judged.centroid.get_coordinates().to_numpy(), (judged["damage"] == "washed away").to_numpy()
+    missed = lost & ~np.isin(np.arange(len(judged)), house)
+    figure, (ax,) = maps.map_panels(scene.grid, width=6.4)
+    for label, places, colour in (
+        ("House not lost", centres[~lost], "#BBBBBB"),
+        ("Point on a lost house", points[house >= 0], style.BLUE),
+        ("Point with no lost house", points[house < 0], style.ORANGE),
+        ("Lost house with no point", centres[missed], style.PURPLE),
+    ):
+        ax.scatter(places[:, 0], places[:, 1], 3, colour, linewidths=0)
+        style.swatch(ax, f"{label} ({len(places):,})", colour)
+    style.legend(figure, 2)
     return figure
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from hazardscope.methods import log_ratio, scores
+from hazardscope.methods import change_patches, log_ratio, scores
+from hazardscope.notes import note, warn
 from hazardscope.studies.base import Result, compared
 from hazardscope.studies.tsunami import scores as scoring
 from hazardscope.studies.tsunami import steps
@@ -10,20 +11,43 @@ from hazardscope.studies.tsunami.parameters import Parameters, Scene
 
 
 def improve(paper: Result, p: Parameters) -> Result:
-    """The paper's change map, ours, and a log-ratio with Otsu's threshold, all on low ground."""
+    """The paper's change map, the improved one, and Otsu's threshold on the same log-ratio, all on low ground."""
     scene: Scene = paper.work["scene"]
-    ratio = log_ratio.log_ratio(scene.before, scene.after)
-    changed, threshold = log_ratio.change_map(ratio)
-    masks = {"improved": changed, "baseline": log_ratio.otsu_baseline(scene.before, scene.after)}
+    statistics = change_patches.measure(scene.before, scene.after, gain_db=p.gain_db, strength_db=p.change_db)
+    ratio = statistics.ratio(scene.before, scene.after)
+    masks = {
+        "improved": change_patches.changed(scene.before, scene.after, statistics),
+        "baseline": log_ratio.otsu_baseline(scene.before, scene.after, ratio),
+    }
     maps = {"paper": paper.layer("change")}
     maps |= {name: steps.limit_to_low_ground(scene, scores.as_classes(mask, ratio), p) for name, mask in masks.items()}
     rows = {name: {"changed_percent": 100 * scores.mean(called)} for name, called in maps.items()}
     if scene.truth is not None:
         rows = {name: row | scores.map_scores(maps[name], scene.truth, p.seed) for name, row in rows.items()}
     result = compared(rows, "kappa {kappa:.2f}")
-    result.scores["improved_threshold_db"] = threshold
+    result.scores["improved_threshold_db"] = statistics.limits()[0]
+    for name in ("gain_db", "smoothing_px", "noise_db", "strength_db"):
+        result.scores[f"improved_{name}"] = getattr(statistics, name)
+    if p.improved:
+        _report(statistics, scores.mean(scores.as_classes(masks["improved"], ratio)), p)
+    if not result.headline:
+        result.headline = f"improved: {rows['improved']['changed_percent']:.1f}% changed"
     result.rasters["change_improved"] = scene.grid.scene({"changed": maps["improved"]}, "class")
     if scene.truth is not None:
         result.tables["confusion_matrix_improved"] = scoring.confusion(scene, maps["improved"], None)["pixels"]
     result.work = {"maps": maps}
     return result
+
+
+def _report(statistics: change_patches.Statistics, share: float, p: Parameters) -> None:
+    """Say what the map took from the scene, and where that is in doubt."""
+    note(
+        f"Improved map: unchanged ground rose by {statistics.gain_db:.1f} dB (`gain_db`), with "
+        f"{statistics.noise_db:.1f} dB of noise after a smoothing of {statistics.smoothing_px:.1f} pixels. The change "
+        f"is of {statistics.strength_db:.1f} dB (`change_db`), and a patch ends at {statistics.limits()[0]:.1f} dB."
+    )
+    if share > 0.4 and p.gain_db is None:
+        warn(
+            f"The improved map flags {share:.0%} of the scene, taking ground that rose by {statistics.gain_db:.1f} dB "
+            "for unchanged; if the dates are calibrated otherwise, set `gain_db`."
+        )

@@ -40,6 +40,8 @@ PAPER_SCENES = pd.DataFrame(
     columns=["sensor", "date", "time_as_printed", "resolution_m"],
 )
 
+SKEWED_DB = 3.0  # maxima this far out of step give unchanged ground an NCI of a third
+
 Dates = tuple[np.ndarray, np.ndarray]
 PAPER_CHOICES = {"nci_threshold": -0.0188, "speckle_window_px": 3, "building_height_m": 10.0, "incidence_deg": 40.12}
 
@@ -61,6 +63,19 @@ class Parameters(RadarParameters):
     look_side: LookSide = Field("right", description="Side that the radar looks to")
     max_elevation_m: float = Field(20.0, ge=-500, le=9000, description="Higher ground is left out")
     min_area_m2: float = Field(12.5, ge=0, le=1e9, description="Patches of this area or less are no building")
+    nci_scale: Literal["maximum", "mean"] = Field(
+        "maximum", description="What each date is divided by in eq. 3; in dB, always the maximum"
+    )
+    debris_threshold: float | None = Field(
+        None, ge=-1, le=1, description="NCI that a newly bright pixel must pass; unset, that which marks a loss"
+    )
+    objects: Literal["buildings", "patches"] = Field("buildings", description="What the figures call the bright things")
+    gain_db: float | None = Field(
+        None, ge=-100, le=100, description="Improved map: rise of unchanged ground; unset, it is measured"
+    )
+    change_db: float | None = Field(
+        None, ge=1, le=100, description="Improved map: size of the change sought; unset, it is measured"
+    )
 
 
 @dataclass

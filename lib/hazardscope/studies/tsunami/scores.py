@@ -5,16 +5,22 @@ from __future__ import annotations
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from hazardscope.methods import scores
-from hazardscope.notes import note
+from hazardscope.notes import note, warn
 from hazardscope.studies.base import Result, Scores, prefixed
 from hazardscope.studies.frames import Frame
 from hazardscope.studies.tsunami.parameters import FATES, PAPER_SCENES, Dates, Parameters, Scene, layover_m
 
 CLASSES = ("changed", "unchanged")
 
+_NEAR_M = 5.0  # half the width of a house
+
 MAIN_SCORES = {
+    "count_f1": "F1 of the counted points",
     "footprints_f1": "F1 by footprint",
     "kappa": "Kappa of the changed pixels",
     "changed_percent": "Pixels changed (%)",
@@ -57,6 +63,51 @@ def score_footprints(judged: gpd.GeoDataFrame | None) -> Scores:
     return prefixed("footprints", found)
 
 
+def match_points(points: np.ndarray, judged: gpd.GeoDataFrame, pixel_size: float) -> np.ndarray:
+    """For each point (x, y), the position in ``judged`` of the lost house that it is paired with, or −1.
+
+    A point may be paired with a house within 5 m, or within a pixel if that is more. No house is paired twice, and
+    the pairs are as many as can be.
+    """
+    lost = np.flatnonzero(judged["damage"] == "washed away")
+    if not (len(points) and len(lost)):
+        return np.full(len(points), -1)
+    tree = shapely.STRtree(judged.geometry.to_numpy()[lost])
+    point, house = tree.query(shapely.points(points), "dwithin", max(_NEAR_M, pixel_size)).astype(np.int32)
+    near = sparse.csr_matrix((np.ones(len(point), bool), (point, house)), (len(points), len(lost)))
+    paired = maximum_bipartite_matching(near, "column")
+    return np.where(paired < 0, -1, lost[paired])
+
+
+def score_count(points: np.ndarray, judged: gpd.GeoDataFrame | None, pixel_size: float) -> Scores:
+    """Scores of the points (x, y) that are counted as washed away. Any that finds no lost house is a false alarm."""
+    if judged is None or "damage" not in judged:
+        return {}
+    hits = int(np.sum(match_points(points, judged, pixel_size) >= 0))
+    lost = int(np.sum(judged["damage"] == "washed away"))
+    found = {"matched": hits, "f1": scores.ratio(2 * hits, len(points) + lost)}
+    for name, trials in (("precision", len(points)), ("recall", lost)):
+        found[name] = scores.ratio(hits, trials)
+        found[f"{name}_low"], found[f"{name}_high"] = scores.wilson(hits, trials)
+    return prefixed("count", found)
+
+
+def score_terrain(heights: np.ndarray, judged: gpd.GeoDataFrame | None) -> Scores:
+    """F1 by footprint with no image: every house called lost, and every house below a contour called lost.
+
+    The contour is the best of those at each half metre. It is chosen with the labels, which favours this baseline.
+    """
+    if not (fates := _fates(judged)):
+        return {}
+    truth = np.where(np.isfinite(fates[0]), fates[1], np.nan)  # the footprints on which the radar is scored
+    found = {"all_lost_f1": scores.class_scores(np.ones(len(truth)), truth)["f1"]}
+    contours = np.unique(np.ceil(2 * heights[np.isfinite(heights) & (truth == 1)]) / 2)
+    if contours.size:
+        f1 = [scores.class_scores(scores.as_classes(heights <= level, heights), truth)["f1"] for level in contours]
+        found |= {"terrain_f1": max(f1), "terrain_contour_m": contours[np.argmax(f1)]}
+    return found
+
+
 def summarise(
     frame: Frame,
     limits: pd.DataFrame,
@@ -77,9 +128,13 @@ def summarise(
         result.tables["confusion_matrix_pixels"], headline = matrix, "kappa {kappa:.2f} for changed pixels"
     if judged is not None:
         result.vectors["judged_footprints"] = judged
+        if (unjudged := judged["called_washed"].isna().mean()) > 0.25:
+            warn(f"{unjudged:.0%} of the `footprints` lie where a date has no data, and are not judged.")
     if calls := _fates(judged):
         result.tables["confusion_matrix_buildings"] = scores.confusion(*calls, list(FATES))
-        headline = "{washed_away:,} counted of {footprints_truly_washed:,} lost; F1 {footprints_f1:.2f} by footprint"
+        headline = "{washed_away:,} counted of {footprints_truly_washed:,} lost"
+    if "count_f1" in found:
+        headline += "; count precision {count_precision:.2f} and recall {count_recall:.2f}"
     if not found["changed_percent"] > 0:
         note("No building pixel vanished or appeared, so the change map is empty.")
     result.headline = headline.format(**found)

@@ -18,6 +18,7 @@ BOUNDS = (553_400, 4_317_200, 556_600, 4_319_600)
 CLOSE_UP = (554_700, 4_318_380, 555_220, 4_318_860)
 VIEW = radar.View(incidence_deg=40.12, heading_deg=191, look_side="right")
 RUN_UP_M = 14.0
+_MAST_PIXEL, _MAST_DB = (80, 900), 32.0  # on a hill
 
 WATER, SAND, FOREST, PADDY, FIELD, YARD, ROAD, MUD = range(8)
 # By cover: X-band σ⁰ in dB in May (paddies are flooded for planting) and in March, then its colour.
@@ -37,20 +38,24 @@ _COVER = np.array(
 _ROOFS = np.array([[0.33, 0.34, 0.38], [0.58, 0.26, 0.20], [0.22, 0.36, 0.56], [0.72, 0.72, 0.70], [0.42, 0.33, 0.27]])
 
 
-def simulate(seed: int) -> dict[str, Any]:
-    """Both dates at 2.5 m, a 10 m DEM, footprints with their fate, and optical close-ups."""
+def simulate(seed: int, mast: bool = True) -> dict[str, Any]:
+    """Both dates at 2.5 m, a 10 m DEM, footprints with their fate, and optical close-ups.
+
+    The paper's two maxima agree within 0.4 dB, and its NCI needs them to. So a steel ``mast`` outshines every house on
+    both dates. Without it each maximum is that of some house, which the wave may take.
+    """
     rng = np.random.default_rng(seed)
     coarse, grid = Grid.covering(32654, BOUNDS, 10), Grid.covering(32654, BOUNDS, 2.5)
     dem, inland, river = _coast(rng, coarse)
     height, inland, river = (fields.enlarge(layer, 4) for layer in (dem, inland, river))
     before, footprints, heights = _town(rng, grid, height, inland, river)
 
-    # The wave loses height as it crosses the plain. Wooden houses fail at about 2 m of flow, concrete seldom.
-    depth = RUN_UP_M * np.exp(-np.maximum(inland, 0) / 3500) - height + 0.5 * fields.fractal(rng, grid.shape, 80)
-    flow = np.maximum(np.nan_to_num(towns.where(grid, depth, footprints)), 0.01)
-    washed = rng.random(len(flow)) < special.ndtr(np.log(flow / np.where(heights > 10, 14, 2.2)) / 0.45)
+    # The wave loses height as it crosses the plain, and runs higher up some valleys than others.
+    level = RUN_UP_M * np.exp(-np.maximum(inland, 0) / 3500) * (1 + 0.15 * fields.fractal(rng, grid.shape, 400, 4))
+    depth = level - height + 0.5 * fields.fractal(rng, grid.shape, 80)
+    washed = _washed_away(rng, grid, depth, footprints, heights)
     ragged = fields.fractal(rng, grid.shape, 50, 2.6)
-    scoured = (depth > 0.3) & (height < RUN_UP_M) & (before != WATER) & ((before != ROAD) | (ragged > 0))
+    scoured = (depth > 0.3) & (before != WATER) & ((before != ROAD) | (ragged > 0))
     after = np.where(scoured, np.where(height + 0.5 * ragged < 1.2, WATER, MUD), before)
     # Wreckage strands along the limit of the flood, and lies in patches behind it.
     stranded = np.exp(-(((depth - 1) / 1.2) ** 2)) * 2.2 + fields.fractal(rng, grid.shape, 22, 2.4)
@@ -67,6 +72,8 @@ def simulate(seed: int) -> dict[str, Any]:
     ):
         points = radar.weathered(rng, scatterers[standing[scatterers.owner]], 1.5)
         echo, lit = radar.image_buildings(grid, points, footprints[standing], heights[standing], VIEW)
+        if mast:
+            echo[_MAST_PIXEL] += radar.power(_MAST_DB)
         tilth = np.isin(cover, (PADDY, FIELD)) * 5 * (fields.per_parcel(rng, plots) - 0.5)
         ground = radar.power(
             _COVER[cover, date] + texture * (cover != WATER) + tilth + 0.8 * fields.fractal(rng, grid.shape, 120)
@@ -96,6 +103,22 @@ def simulate(seed: int) -> dict[str, Any]:
         "dem": coarse.scene({"elevation": dem + rng.normal(0, 0.3, dem.shape)}, "m"),
         "footprints": gpd.GeoDataFrame(fate, geometry=footprints, crs=grid.crs),
     }
+
+
+def _washed_away(
+    rng: np.random.Generator, grid: Grid, depth: np.ndarray, footprints: np.ndarray, heights: np.ndarray
+) -> np.ndarray:
+    """Which buildings the flow takes. The numbers are plausible, and are not fitted to a survey.
+
+    Height alone does not decide it. Strong frames and sheltered streets survive on low ground, while jets and
+    floating wreckage take wooden houses at the margin, where the water is shallow.
+    """
+    flow = np.maximum(np.nan_to_num(towns.where(grid, depth, footprints)), 0.01)
+    exposure = np.exp(0.5 * np.nan_to_num(towns.where(grid, fields.fractal(rng, grid.shape, 100), footprints)))
+    framed = rng.random(len(flow)) < 0.2  # steel or concrete
+    withstood_m = np.select([heights > 10, framed], [14, 9], 2.2)
+    struck = (flow > 0.5) & (flow < 2) & ~framed & (rng.random(len(flow)) < 0.25)
+    return struck | (rng.random(len(flow)) < special.ndtr(np.log(flow * exposure / withstood_m) / 0.45))
 
 
 def _coast(rng: np.random.Generator, grid: Grid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -12,7 +12,7 @@ from hazardscope.methods.change import OTHER, Summary
 from hazardscope.studies import sliders
 from hazardscope.studies.tsunami import scores as scoring
 from hazardscope.studies.tsunami import steps
-from hazardscope.studies.tsunami.figures import CLASSES
+from hazardscope.studies.tsunami.figures import class_names
 from hazardscope.studies.tsunami.parameters import Parameters
 
 
@@ -35,11 +35,15 @@ class Explorer(sliders.Explorer):
         ground = steps.limit_to_low_ground(scene, steps.correct_layover(scene, classes, p), p)
         changed, judged = steps.change_map(scene, classes, p), steps.judge_footprints(scene, ground)
         found = scoring.score_footprints(judged) | {"changed_percent": 100 * scores.mean(changed)}
+        if judged is not None and "damage" in judged:
+            patches = steps.building_rows(scene.grid, steps.patch_sums(ground)[1], p)
+            points = patches.loc[patches["status"] == "washed away", ["x", "y"]].to_numpy()
+            found |= scoring.score_count(points, judged, scene.grid.pixel_size)
         if scene.truth is not None:
             found |= scores.class_scores(changed, scene.truth)
 
         def draw(ax: Axes) -> None:
             maps.frame(ax, scene.grid)
-            maps.show_classes(ax, scene.grid, ground, CLASSES | {OTHER: ("Other", style.PALE)})
+            maps.show_classes(ax, scene.grid, ground, class_names(p) | {OTHER: ("Other", style.PALE)})
 
         return sliders.View(found, draw, next(reversed(scoring.confusion(scene, changed, judged).values()), None))

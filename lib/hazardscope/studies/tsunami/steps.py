@@ -13,12 +13,29 @@ from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.methods import change, objects, radar, scores
 from hazardscope.methods.change import DEBRIS, REMAINING, WASHED_AWAY, Summary
-from hazardscope.notes import note
-from hazardscope.studies.base import Inputs, Result
+from hazardscope.notes import note, silenced
+from hazardscope.studies import viewing
+from hazardscope.studies.base import Estimates, Inputs, Result
 from hazardscope.studies.frames import Frame
 from hazardscope.studies.pairs import align_pair, read_labels
-from hazardscope.studies.tsunami.parameters import FATES, Dates, Parameters, Scene, layover_m
-from hazardscope.studies.tsunami.scores import confusion, summarise
+from hazardscope.studies.tsunami import doubts, estimates
+from hazardscope.studies.tsunami.parameters import FATES, PAPER_CHOICES, Dates, Parameters, Scene, layover_m
+from hazardscope.studies.tsunami.scores import confusion, score_count, score_terrain, summarise
+
+
+def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
+    """The viewing geometry, the NCI's scale and threshold, and what the bright things are called."""
+    found = viewing.from_scene(inputs, p)
+    if "footprints" not in inputs:
+        found |= estimates.without_footprints(grids.working_grid(inputs["before"], p.pixel_size_m).pixel_size, p)
+    if p.nci_units == "db":
+        return found | {"nci_rule": ("above", "in dB, a loss mostly raises the NCI")}
+    if p.is_set("nci_threshold") or p.nci_rule == "above":
+        return found
+    aligned = p.model_copy(update={"coregister": p.coregister or "coregister" in found})
+    with silenced():
+        images = despeckle(align({date: inputs[date] for date in ("before", "after")}, aligned), p)
+    return found | estimates.nci_values(images, p)
 
 
 def align(inputs: Inputs, p: Parameters, frame: Frame | None = None) -> Scene:
@@ -67,17 +84,18 @@ def change_index(images: Dates, p: Parameters, dates: Sequence[Summary] = ()) ->
             power if p.nci_units == "power" else np.sqrt(power) if p.nci_units == "amplitude" else radar.decibels(power)
         )
 
-    peaks = np.array([date.peak for date in dates or map(Summary.of, images)], np.float32)
-    return change.normalised_change(convert(images[0]), convert(images[1]), convert(peaks).tolist())
-
-
-def _flagged(nci: np.ndarray, threshold: float, rule: str) -> np.ndarray:
-    return nci <= threshold if rule == "below" else nci >= threshold
+    by_mean = p.nci_scale == "mean" and p.nci_units != "db"
+    scales = [10 ** (date.mean_db / 10) if by_mean else date.peak for date in dates or map(Summary.of, images)]
+    return change.normalised_change(
+        convert(images[0]), convert(images[1]), convert(np.array(scales, np.float32)).tolist()
+    )
 
 
 def classify(bright: Dates, nci: np.ndarray, p: Parameters) -> np.ndarray:
     """Washed away, remaining, debris or other, where the radar images them."""
-    classes = change.damage_classes(*bright, _flagged(nci, p.nci_threshold, p.nci_rule))
+    classes = change.damage_classes(*bright, change.flagged(nci, p.nci_threshold, p.nci_rule))
+    if p.debris_threshold is not None:
+        classes[(classes == DEBRIS) & change.flagged(nci, p.debris_threshold, p.nci_rule)] = change.OTHER
     return scores.as_classes(classes, nci)
 
 
@@ -133,6 +151,13 @@ def shares_within(grid: Grid, classes: np.ndarray, shapes: gpd.GeoSeries) -> np.
     return objects.means_within(layers, shapes, grid.transform)
 
 
+def ground_heights(scene: Scene, shapes: gpd.GeoSeries) -> np.ndarray:
+    """The mean elevation under each footprint; NaN where there is none."""
+    if scene.elevation is None or shapes.empty:
+        return np.full(len(shapes), np.nan)
+    return objects.means_within([scene.elevation], shapes, scene.grid.transform)[:, 0]
+
+
 def with_calls(footprints: gpd.GeoDataFrame, shares: np.ndarray) -> gpd.GeoDataFrame:
     """Call a footprint washed away if it holds more washed-away pixels than remaining ones."""
     washed, remaining = shares.T
@@ -157,18 +182,29 @@ def change_map(scene: Scene, classes: np.ndarray, p: Parameters) -> np.ndarray:
 
 
 def compare_rules(scene: Scene, bright: Dates, nci: np.ndarray, p: Parameters) -> pd.DataFrame:
-    """What flagging each side of the NCI threshold gives: the count, and kappa of the flag alone."""
+    """What each reading of the NCI threshold gives: the count, and kappa of the flag alone and of the method.
+
+    The first two rows flag either side of the threshold in force. The last two are the readings of the paper's own
+    threshold under which a loss is flagged: below it in linear power, and above it, as printed, in dB.
+    """
+    images = despeckle(scene, p)
+    readings = {rule: (p.model_copy(update={"nci_rule": rule}), nci) for rule in ("below", "above")}
+    for rule, units in (("below", "power"), ("above", "db")):
+        values = {"nci_threshold": PAPER_CHOICES["nci_threshold"], "nci_scale": "maximum", "debris_threshold": None}
+        printed = p.model_copy(update=values | {"nci_rule": rule, "nci_units": units})
+        readings[f"paper_{rule}_in_{units}"] = printed, change_index(images, printed)
     rows = {}
-    for rule in ("below", "above"):
-        classes = classify(bright, nci, p.model_copy(update={"nci_rule": rule}))
+    for rule, (reading, index) in readings.items():
+        classes = classify(bright, index, reading)
         found = find_buildings(scene, limit_to_low_ground(scene, correct_layover(scene, classes, p), p), p)
-        flagged = scores.as_classes(_flagged(nci, p.nci_threshold, rule), nci)
+        flagged = scores.as_classes(change.flagged(index, reading.nci_threshold, reading.nci_rule), index)
         rows[rule] = {
             "flagged_percent": 100 * scores.mean(flagged),
             "washed_away": np.sum(found.status == "washed away"),
         }
         if scene.truth is not None:
             rows[rule]["kappa"] = scores.class_scores(flagged, scene.truth)["kappa"]
+            rows[rule]["method_kappa"] = scores.class_scores(change_map(scene, classes, p), scene.truth)["kappa"]
     return pd.DataFrame(rows).T.rename_axis("rule")
 
 
@@ -198,6 +234,13 @@ def collect(
     }
     if scene.truth is not None:
         totals |= scores.map_scores(change_pixels, scene.truth, p.seed)
+    if judged is not None:
+        lost = buildings.geometry[buildings["status"] == "washed away"]
+        totals |= score_count(lost.get_coordinates().to_numpy(), judged, grid.pixel_size)
+        totals |= score_terrain(ground_heights(scene, judged.geometry), judged)
+    layers = doubts.evidence(scene, change_pixels, nci, p)
+    dates = [Summary.of(image) for image in despeckle(scene, p)]
+    totals |= doubts.weigh({name: layer[scores.overview(grid.shape)] for name, layer in layers.items()}, dates, p)
     matrix = confusion(scene, change_pixels, judged).get("pixels")
     summary = summarise(scene.frame, limits, nci, buildings["status"].value_counts(), totals, matrix, judged, p)
     maps = rasters(grid, nci, change_pixels, ground)
