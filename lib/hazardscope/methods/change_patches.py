@@ -35,7 +35,7 @@ class Constants:
     """
 
     smoothing: float = 4.5
-    floor: float = 0.05
+    floor: float = 0.1
     edge: float = 0.45
     core: float = 0.9
 

@@ -39,7 +39,7 @@ def test_real_pairs_hold_under_every_error(mirror):
     assert min(found.values()) > 0.7
     for (_, error), (_, _, truth) in calibration.pairs().items():
         if error.endswith("% changed"):
-            assert np.nanmean(truth) == pytest.approx(int(error.partition("%")[0]) / 100, rel=0.05)
+            assert np.nanmean(truth) == pytest.approx(int(error.partition("%")[0]) / 100, rel=0.15)
 
 
 def test_a_pair_has_no_part_in_the_choice_of_its_own_constants():

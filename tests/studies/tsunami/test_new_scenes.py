@@ -19,7 +19,8 @@ def town(rng, lost=0):
     before, after = np.full((2, 200, 200), 0.05)
     for row in range(10):
         for column in range(10):
-            house = np.s_[20 * row + 8 : 20 * row + 13, 20 * column + 8 : 20 * column + 13]
+            top, left = 20 * np.array([row, column]) + rng.integers(2, 13, 2)
+            house = np.s_[top : top + 5, left : left + 5]
             before[house], after[house] = 2, 0.05 if row < lost else 2
     return np.array([before, after]) * rng.gamma(4, 1 / 4, (2, 200, 200))
 

@@ -100,7 +100,7 @@ ROWS = [
         "House by house",
         "Left as future work",
         found=(
-            "Given the footprints, precision by number is {footprints_precision:.2f} ({footprints_precision_low:.2f} to "
+            "With footprints, precision by number is {footprints_precision:.2f} ({footprints_precision_low:.2f} to "
             "{footprints_precision_high:.2f}) and recall {footprints_recall:.2f} "
             "({footprints_recall_low:.2f} to {footprints_recall_high:.2f}); by area, "
             "{footprints_area_precision:.2f} and {footprints_area_recall:.2f}. F1 is {footprints_f1:.2f}, against "
