@@ -49,6 +49,20 @@ cases:
         scale: 0.0001
       reference: {dataset: spain_flood, path: Spain_7370579_LabelHand.tif, nodata: -1}
 
+  - study: flood
+    name: ombria
+    kind: open
+    title: Twelve tiles of real floods, Sentinel-2 before and after with Copernicus EMS masks; scores the map of new water
+    # Every 52nd tile of OMBRIA's training set. No constant was chosen on these.
+    each:
+      inputs:
+        before: &ombria {dataset: ombria, path: 'S2_before_{label}.png', bands: {swir1: 1, nir: 2, green: 3}, units: dn, pixel_size: 10}
+        after: {<<: *ombria, path: 'S2_after_{label}.png'}
+        reference: {dataset: ombria, path: 'S2_mask_{label}.png'}
+      shown: '0460'
+      columns: []
+      rows: {'0047': [], '0104': [], '0164': [], '0224': [], '0283': [], '0341': [], '0401': [], '0460': [], '0520': [], '0624': [], '0693': [], '0771': []}
+
   - study: tsunami
     name: simulated
     kind: simulated
@@ -185,19 +199,20 @@ cases:
     name: simulated
     kind: simulated
     title: Uradome, simulated ASTER and surveys
-    parameters: {pixel_size_m: 34}
+    parameters: &deguchi {pixel_size_m: 34, mixed_above: 0}
 
   - study: shoreline
     name: narrabeen
     kind: open
     title: Narrabeen, 2022, 15 Sentinel-2 scenes averaged to 34 m, against CoastSat's and SHOREX's lines
-    credit: The references come from the same images, and are not surveys.
+    credit: The references come from the same images, and are not surveys. CoastSat's is moved back 5 m east and 5 m south.
     parameters: {pixel_size_m: 34}
     # The notebook walks through 06-23, whose error by the paper's method is the median of the series.
     # Left out: 02-13 and 03-10 (cloudy) and 01-14 (no CoastSat line). From 01-29 the files carry an
     # offset that they do not record.
     inputs:
-      surveys: {dataset: narrabeen, path: NARRA_output_points.geojson}
+      # CoastSat gives each pixel's centre the place of its corner, so its lines are moved back by half a pixel.
+      surveys: &coastsat {dataset: narrabeen, path: NARRA_output_points.geojson, shift: [5, -5]}
     each:
       inputs:
         image:
@@ -206,7 +221,7 @@ cases:
           bands: {green: 2, red: 3, nir: 4, swir1: 'S2/swir/{label}-{time}_S2_NARRA_swir.tif'}
           scale: 0.0001
           offset: '{offset}'
-        reference: {dataset: narrabeen, path: NARRA_output_points.geojson, where: {date: '{label}'}}
+        reference: {<<: *coastsat, where: {date: '{label}'}}
         second_reference: {dataset: narrabeen_shorex, path: SHOREX_lines/S2.shp, where: {date: '{shorex}'}}
       shown: '2022-06-23'
       columns: [time, offset, shorex]
@@ -292,7 +307,7 @@ cases:
     inputs:
       image:
         stac: {collection: aster-l1t, bbox: [134.31, 35.58, 134.345, 35.61], datetime: 2004-12-10}
-    parameters: {pixel_size_m: 34}
+    parameters: *deguchi
 
   - study: tsunami
     name: original
@@ -342,7 +357,7 @@ cases:
         order: TerraSAR-X SpotLight VV, EEC, ascending, of 2015-04-27
     parameters: *bahri
 
-# A file is `name: SHA-256`. It is downloaded from `base` plus its name, and kept under `folder` if there is one.
+# A file is `name: SHA-256`, and is downloaded from `base` plus its name. docs/contributing.md has the other keys.
 datasets:
   boreas:
     title: "Landsat-7 and MODIS of boreal forest, 24 May and 11 July 2001"
@@ -378,12 +393,11 @@ datasets:
     title: "Sentinel-2 of a flood in Spain, 18 September 2019, with water labels"
     credit: "Copernicus Sentinel data; labels by Cloud to Street (Sen1Floods11, Bonafilia et al. 2020)."
     licence: "None stated by the repository."
-    base: https://raw.githubusercontent.com/cloudtostreet/Sen1Floods11/b9e460dabe70230111a3c3d36cd0c5ce03606ee9/sample/Labels
+    base: https://raw.githubusercontent.com/cloudtostreet/Sen1Floods11/b9e460dabe70230111a3c3d36cd0c5ce03606ee9/sample
+    places: {'Spain_7370579_LabelHand.tif': Labels, 'Spain_7370579_S2Hand.tif': S2}
     files:
       Spain_7370579_LabelHand.tif: b81224e01540b262faffd82cb42762c3c77df2ba084a5fb82d49bae421dd12d4
-      Spain_7370579_S2Hand.tif:
-        url: https://raw.githubusercontent.com/cloudtostreet/Sen1Floods11/b9e460dabe70230111a3c3d36cd0c5ce03606ee9/sample/S2/Spain_7370579_S2Hand.tif
-        sha256: 16e997e6a7159fa11160faf00591da763eb37ac82faf806f7fe733991944a048
+      Spain_7370579_S2Hand.tif: 16e997e6a7159fa11160faf00591da763eb37ac82faf806f7fe733991944a048
 
   koriyama:
     title: "Sentinel-1 VV of Koriyama, 24 September and 12 October 2019"
@@ -484,11 +498,10 @@ datasets:
     title: "Terrain and modelled water levels, Fraser River at Mission"
     credit: "Natural Resources Canada, CanFlood tutorial 6."
     licence: "MIT."
-    base: https://raw.githubusercontent.com/NRCan/CanFlood/fffd1e214d369b454fc97205f8c4965224012f36/tutorials/6/haz_rast
+    base: https://raw.githubusercontent.com/NRCan/CanFlood/fffd1e214d369b454fc97205f8c4965224012f36/tutorials/6
+    places: {'0200_noFail.tif': haz_rast, '1000_noFail.tif': haz_rast}
     files:
-      dtm.tif:
-        url: https://raw.githubusercontent.com/NRCan/CanFlood/fffd1e214d369b454fc97205f8c4965224012f36/tutorials/6/dtm.tif
-        sha256: 302f9f9cffe3f50487bc6e17899491fabe581f3bf81f6008fca722104bbec57d
+      dtm.tif: 302f9f9cffe3f50487bc6e17899491fabe581f3bf81f6008fca722104bbec57d
       0200_noFail.tif: ce2c120637fbfa4400dfc24660f8cf18eb705433221f7e351f69c35a19109fe2
       1000_noFail.tif: 8cc712eb86159d27d4f6d76e783ed669c4975015709f1972a5c64fff18b7ee92
 
@@ -497,17 +510,17 @@ datasets:
     credit: "Natural Resources Canada, CanFlood tutorial 4."
     licence: "MIT."
     base: https://raw.githubusercontent.com/NRCan/CanFlood/fffd1e214d369b454fc97205f8c4965224012f36/tutorials/4
+    places: {'haz_0100_tut4.tif': haz_rast}
     files:
       dtm_ct2.tif: 889b387035543eca58bd67d5f7b4dffb2a5cbc7d1e777e8cc1abeeb1e3579c0f
-      haz_0100_tut4.tif:
-        url: https://raw.githubusercontent.com/NRCan/CanFlood/fffd1e214d369b454fc97205f8c4965224012f36/tutorials/4/haz_rast/haz_0100_tut4.tif
-        sha256: 65877f5702cd057f7b826097223f3021015ffbdda897f97c6fbceccd7af17aaa
+      haz_0100_tut4.tif: 65877f5702cd057f7b826097223f3021015ffbdda897f97c6fbceccd7af17aaa
 
   narrabeen:
     title: "Sentinel-2 of Narrabeen beach, January to June 2022, with CoastSat's shorelines"
     credit: "Copernicus Sentinel data 2022; CoastSat (Vos et al. 2019) output in Daniel Cheng's fork."
     licence: "Repository GPL-3.0; Copernicus data terms."
-    base: https://raw.githubusercontent.com/daniel-cheng/CoastSat/3e16bcf52f2484333dd952bbcf33aa9338d719ec/data/NARRA
+    base: https://raw.githubusercontent.com/daniel-cheng/CoastSat/3e16bcf52f2484333dd952bbcf33aa9338d719ec
+    places: {'NARRA_t*': examples, '*': data/NARRA}
     files:
       S2/ms/2022-01-04-00-06-04_S2_NARRA_ms.tif: e9ca74b6a121c2603da8bff38cbbf64aeb5df5cd6d3ba8a36580ad35e7bd47cc
       S2/ms/2022-01-14-00-06-04_S2_NARRA_ms.tif: f284756ac25087b1a322dff97da691ea896632ad6224b864a909b3a9e52515eb
@@ -546,12 +559,8 @@ datasets:
       S2/swir/2022-06-23-00-06-12_S2_NARRA_swir.tif: 5c82376145ba8b6300bc26ea8d7282d8f0bfbe86a675c220d635aca9f0d62091
       S2/swir/2022-06-24-23-56-24_S2_NARRA_swir.tif: ac152f87b7211d6969498af02c4b0adc9bafcd53428a5456957a4f06187c82e8
       NARRA_output_points.geojson: 71f5f767691147ed5a5a19c142aff6aea9c514aea92103b2b4c8dae3eea927e9
-      NARRA_tides.csv:
-        url: https://raw.githubusercontent.com/daniel-cheng/CoastSat/3e16bcf52f2484333dd952bbcf33aa9338d719ec/examples/NARRA_tides.csv
-        sha256: fc45ebbe86bda96f70d98c4bd4da2b8d149916e9ade16688c3d0bc46fafb0290
-      NARRA_transects.geojson:
-        url: https://raw.githubusercontent.com/daniel-cheng/CoastSat/3e16bcf52f2484333dd952bbcf33aa9338d719ec/examples/NARRA_transects.geojson
-        sha256: e08aecf2522bf29c298238eb7392cdab6092a527a81bb8715b87a6ca6f5eda36
+      NARRA_tides.csv: fc45ebbe86bda96f70d98c4bd4da2b8d149916e9ade16688c3d0bc46fafb0290
+      NARRA_transects.geojson: e08aecf2522bf29c298238eb7392cdab6092a527a81bb8715b87a6ca6f5eda36
 
   narrabeen_shorex:
     title: "SHOREX's waterlines at Narrabeen"
@@ -572,3 +581,47 @@ datasets:
     base: https://raw.githubusercontent.com/r-spatial/stars/d4cedb523970878fe5e06028a2d9ce89190c4ced/inst/tif
     files:
       L7_ETMs.tif: 3b722bf4470144b6691bf720bac08f47c99464acff4dd258252891c06312678e
+
+  ombria:
+    title: "Twelve Sentinel-2 tiles before and after real floods, with flood masks"
+    credit: "Copernicus Sentinel data; masks by Copernicus EMS Rapid Mapping; tiles from the OMBRIA data set."
+    licence: "None stated by the repository."
+    base: https://raw.githubusercontent.com/geodrak/OMBRIA/38a490355f76da8ce27ed051138f03f3492a6e46/OmbriaS2/train
+    places: {'S2_before_*': BEFORE, 'S2_after_*': AFTER, 'S2_mask_*': MASK}
+    files:
+      S2_before_0047.png: 6926fdaa3241c6723d093f4b4859bfedcfdb80b381905c0c9bbfa9703446e66c
+      S2_after_0047.png: 82bd0ed3495146f84e66254c1908584f3d3cd0d82a65cf37a5e59498925e9162
+      S2_mask_0047.png: 4b14a5e87950931e6faae58eef806996c707f14ee5092ba7c321f41a345f3e91
+      S2_before_0104.png: ff05b88136d59697c627d3f6c20c06589d72a65f08457b66935bb4f86e83f3cb
+      S2_after_0104.png: 696d434bf30accab5d181678c466fb6e04064489cba6db1c7d23fb44492be805
+      S2_mask_0104.png: 06bf8227b3e1480fd0ae0c82434f7f10211966e3a3e7bcf2bb8d6370e3b8db2a
+      S2_before_0164.png: 2bc69d0b0b7fca994ca846379b84018ab552bd32d1483518b008ac74cbea4bdc
+      S2_after_0164.png: 972bf38f5bdf8d9bdd67c8f1ecbf1acbc8a79d42cbcc2b2c3682c4a749606c52
+      S2_mask_0164.png: 3c57b8f03994110e782686dd4636626b5fe8a01f62cb80e254625e3aea05f0d7
+      S2_before_0224.png: 731a761a2145bfef98c36bb839fc539888c8f81524674fa0702ca342927106f8
+      S2_after_0224.png: 77499100fda1fd98ce9cb1efb32c669bab314cd5ee96481d01e258a9cae64a37
+      S2_mask_0224.png: 0085b9cb7d54045cc1ff1b4654f0915a761c597b85a3d1a06ff5d86ee7ccdc7b
+      S2_before_0283.png: 37cb8d9f6e2c07ebfb34b1b96b8c820e4fa5b18a70cecb607b10e8f8093efcba
+      S2_after_0283.png: 1141226a59f312563a9d72b8f820427c8b0f417bcf332917a9985e37c9bb0c63
+      S2_mask_0283.png: b015edeb2d43be03dfd5c89e6723e8ccff410dfab58d11180c01f80379bc875c
+      S2_before_0341.png: 01d8f286424367b5a501f06202eee850bc2b7e3f2fe83d2c2565414baad95fb6
+      S2_after_0341.png: b5211ae133a0199d69d4cfe99acff15d441b7b8e709a8431fd1ef26c5a008c4c
+      S2_mask_0341.png: e27fc4bc32534d76c2e579ffd70ef676928ea41e4b44b8ea4375154a8d17ac4d
+      S2_before_0401.png: 2baebe67051574f1ecbd5bc4886b758ada161c2d01f6efc2f3a86890a566791b
+      S2_after_0401.png: 1d03e5ee8932d3730fd2473c9c6b781c4f50dc268e3236f954fe2f12be63dc1e
+      S2_mask_0401.png: 9ce2ffcbb094ae1a593d4dfad581b36d890ba7da9a7995af06803ce7dcfcbeab
+      S2_before_0460.png: 3b161468e37861b170cbd1ec1f95a4da97d4b458e221fd75de14a72e55c198e4
+      S2_after_0460.png: 7cf03a56be38eaaa8464b45c774d571b9179fea873c7d3c88a385ca98c099ee0
+      S2_mask_0460.png: c9d6b434c9b44306713117ec437b3f3a3031eba2e114c158ae5f8cc842ddf47a
+      S2_before_0520.png: 026398647cb4d62a3c79a946a0e8692f89681d82f7debc55f996b9f92a19eec0
+      S2_after_0520.png: 6dfa4edb17f8cab680dee24433c9fff81dc85445d302ccb6bec5fbe7038fa87d
+      S2_mask_0520.png: b93beca9ff1a734126e718143ae2beb3361ffc26bea59088b5da2f09f2f56eaa
+      S2_before_0624.png: c0b203c8650ecfb453f18ba5432f8a0d6af424db0e5d5c3631a0af8b91d0989c
+      S2_after_0624.png: f925f6161420398f08385a0c1ea87b47f7dd303482bab99d5877629c99e4721f
+      S2_mask_0624.png: 40af8580f5fd9c23dd53efd705d9edefd056630be50e23d7155252509c97e599
+      S2_before_0693.png: f135fff6ea659931994b55c1200036421d4e6ef95037e8e67cf9c4d6b18ec1fe
+      S2_after_0693.png: ff2ba27dae23ff8ea21a9f97dca92de372702b0a482303f517050d62d3781e62
+      S2_mask_0693.png: 81cf6a0b91b0c8568dae25ff2e9c6a7598429a652aef5569453e6a6b8b5e9c21
+      S2_before_0771.png: ce1688b1df5543c58880c36ec1d1298dd6b00792bd4a37b6f05736fa284903a3
+      S2_after_0771.png: 9a350fa1663ce34d206095aed37319a1e5e83cc2050092b2cc26b4919420d2d0
+      S2_mask_0771.png: 27cd4e99d22bc29aeb6b74b401798053f2adb9efd1fdfeaf8483b4937ceb2beb

@@ -9,6 +9,7 @@ dependencies:
   - pip:
       - --constraint constraints.txt
       - affine>=3.0
+      - chardet>=7.7
       - dask>=2025.1
       - defusedxml>=0.7
       - earthpy>=1.0
@@ -23,6 +24,8 @@ dependencies:
       - mdit-py-plugins>=0.5
       - nanoarrow>=0.9
       - nbconvert>=7.16
+      - netcdf4>=1.7
+      - noto-cjk-sans-jp-regular>=0.0.1
       - numba>=0.62
       - numpy>=2.2
       - pandas>=3.0
@@ -33,6 +36,7 @@ dependencies:
       - pydantic>=2.11
       - pyogrio>=0.11
       - pyproj>=3.7
+      - python-calamine>=0.8
       - pyyaml>=6.0
       - rasterio>=1.4
       - requests>=2.32
@@ -46,4 +50,5 @@ dependencies:
       - tqdm>=4.67
       - typer>=0.20
       - xarray>=2025.1
+      - zarr>=3.0
       - --editable .

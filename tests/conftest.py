@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, command, need
+from helpers import SAMPLES, command, need
 
 from hazardscope import cli
 
@@ -22,15 +22,15 @@ def _sealed(tmp_path_factory):
         for spelling in ("no_proxy", "NO_PROXY"):
             patch.setenv(spelling, "127.0.0.1,localhost")
         patch.setenv("HAZARDSCOPE_CACHE", str(tmp_path_factory.mktemp("cache")))
-        if "HAZARDSCOPE_MIRROR" not in os.environ and (ROOT.parent / "shared/data").is_dir():
-            patch.setenv("HAZARDSCOPE_MIRROR", str(ROOT.parent / "shared/data"))
+        if "HAZARDSCOPE_MIRROR" not in os.environ and (SAMPLES / "data").is_dir():
+            patch.setenv("HAZARDSCOPE_MIRROR", str(SAMPLES / "data"))
         yield
 
 
 @pytest.fixture(scope="session")
 def mirror(_sealed):
     folder = os.environ.get("HAZARDSCOPE_MIRROR")
-    need(folder and Path(folder).is_dir(), "no mirror: run `hazardscope fetch --mirror DIR` and set HAZARDSCOPE_MIRROR")
+    need(folder and Path(folder).is_dir(), "no real data: run `make samples`")
     return Path(folder)
 
 

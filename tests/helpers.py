@@ -17,6 +17,8 @@ import yaml
 from affine import Affine
 
 ROOT = Path(__file__).resolve().parents[1]
+# Real data and product files: beside the checkout, or else where `make samples` puts them.
+SAMPLES = ROOT.parent / "shared" if (ROOT.parent / "shared/data").is_dir() else ROOT / "samples"
 WEST, NORTH, CRS = 500_000, 4_000_000, "EPSG:32654"
 
 

@@ -56,7 +56,7 @@ def test_a_faulty_manifest_is_refused(tmp_path, spoil, words):
         ("study: landslide\nimputs: {}", "nearest valid one is 'inputs'"),
         ("study: landslide\ninputs: {before: a.tif}", "input after is missing"),
         ("study: landslide\ninputs: {befor: a.tif}", "nearest valid one is 'before'"),
-        ("study: flood\ninputs: {before: a, after: b, reference: c}", "input coarse is missing"),
+        ("study: flood\ninputs: {before: a, coarse: c}", "input after is missing"),
         ("study: shoreline\ninputs: {image: {path: a, units: decibel}}", "inputs.image.units"),
         ("study: shoreline\ninputs: {image: a}\nparameters: {jumb: 3}", "nearest valid one is 'jump'"),
         ("study: shoreline\nstudy: flood", "line 2: 'study' is given twice"),

@@ -15,6 +15,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import hazardscope
+from hazardscope.studies import STUDIES
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
@@ -26,9 +27,7 @@ def test_environment_yml_is_in_step_with_pyproject():
 
 
 def test_every_dependency_is_pinned_within_its_range():
-    lines = [
-        line.split("==") for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")
-    ]
+    lines = [line.partition(";")[0].split("==") for line in (ROOT / "constraints.txt").read_text().splitlines()[1:]]
     pins = {canonicalize_name(name): version for name, version in lines}
     extras = [line for group in PROJECT["optional-dependencies"].values() for line in group]
     for requirement in map(Requirement, PROJECT["dependencies"] + extras):
@@ -50,6 +49,9 @@ def test_installed_elsewhere_it_runs_with_no_kernel_of_its_own(tmp_path, route, 
 
     source = tmp_path / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "figures", "results", "site", "__pycache__"))
+    (source / "notebooks/results").mkdir()
+    for stray in ("results/depth.tif", "01_my_copy.ipynb"):
+        (source / "notebooks" / stray).write_text("{}")
     offline = ["--no-deps", "--no-index", "--no-build-isolation"]
     if route == "wheel":
         run(sys.executable, "-m", "pip", "wheel", *offline, source)
@@ -70,6 +72,9 @@ def test_installed_elsewhere_it_runs_with_no_kernel_of_its_own(tmp_path, route, 
     run(python, "-m", "pip", "install", *offline, "--ignore-installed", package)
     shutil.rmtree(source)
     assert run(python, "-c", "from hazardscope import bundle; print(bundle.NOTEBOOKS)").startswith(str(tmp_path))
+
+    shipped = next(tmp_path.glob("env/lib/*/site-packages/hazardscope/bundled/notebooks"))
+    assert {path.name for path in shipped.iterdir()} == {study.notebook for study in STUDIES.values()}
 
     # A registered kernel called python3 that points elsewhere must not be used.
     kernel = tmp_path / "jupyter/kernels/python3"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
@@ -22,14 +23,15 @@ class PinnedFile(Model):
 class Dataset(Model):
     """The card of a public data set.
 
-    A file is ``name: hash``, and lies at ``base`` plus its name. If the files are kept in a ``folder`` that the
-    address lacks, their names leave it out. A file that lies elsewhere is ``name: {url: …, sha256: …}``.
+    A file is ``name: hash``, and lies at ``base`` plus its name. ``places`` gives the remote sub-folder of the names
+    that match a pattern, and ``folder`` a local one for them all. ``name: {url: …, sha256: …}`` lies anywhere.
     """
 
     title: str
     credit: str
     licence: str
     base: str = ""
+    places: dict[str, str] = Field(default_factory=dict)
     folder: str = ""
     files: dict[str, PinnedFile] = Field(min_length=1)
 
@@ -38,12 +40,11 @@ class Dataset(Model):
         if not (isinstance(value, Mapping) and value.get("base") and isinstance(value.get("files"), Mapping)):
             return value
         base, folder = str(value["base"]).rstrip("/"), PurePosixPath(str(value.get("folder") or ""))
-        files = {
-            str(folder / str(name)): pin
-            if isinstance(pin, Mapping)
-            else {"url": f"{base}/{quote(name)}", "sha256": pin}
-            for name, pin in value["files"].items()
-        }
+        files, places = {}, dict(value.get("places") or {})
+        for name, pin in value["files"].items():
+            place = next((f"{place}/" for pattern, place in places.items() if fnmatchcase(name, pattern)), "")
+            url = f"{base}/{quote(place + name)}"
+            files[str(folder / name)] = pin if isinstance(pin, Mapping) else {"url": url, "sha256": pin}
         return {**value, "files": files}
 
     @field_validator("files")
