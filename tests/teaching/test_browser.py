@@ -9,6 +9,7 @@ import time
 
 import pytest
 import requests
+from playwright.sync_api import expect
 
 from hazardscope.reporting.site import build_site
 from hazardscope.running.workspace import initialise
@@ -51,6 +52,8 @@ def lab(tmp_path_factory):
 def test_a_notebook_runs_in_jupyterlab_and_its_score_follows_a_slider(lab, page, study):
     folder, address, token = lab
     page.set_default_timeout(PATIENCE_MS)
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.goto(f"{address}/lab/workspaces/{study.name}/tree/{study.notebook}?token={token}")
     page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'")
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')"), "a cell failed"
@@ -70,6 +73,23 @@ def test_a_notebook_runs_in_jupyterlab_and_its_score_follows_a_slider(lab, page,
     page.wait_for_function("old => document.querySelector('.hazardscope-score').innerText != old", arg=score_before)
     page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=picture_before)
     assert score.inner_text().partition(":")[0] == score_before.partition(":")[0]
+
+    def redrawn(action):
+        old = picture.get_attribute("src")
+        action()
+        page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=old)
+
+    panel = page.locator(".hazardscope-panel")
+    for part in (picture, *panel.locator(".widget-slider").all(), panel.locator("code")):
+        expect(part).to_be_in_viewport(ratio=1)
+    panel.get_by_text("Copy").click()
+    moved = page.evaluate("navigator.clipboard.readText()")
+    assert moved.split()[::3] == ["-p"] * len(study.sliders.CHOICES)
+    redrawn(panel.get_by_text("Reset").click)
+    expect(panel.locator("code")).not_to_have_text(moved)
+    redrawn(panel.get_by_title("Zoom in").click)
+    redrawn(panel.get_by_title("Pan east").click)
+    redrawn(lambda: panel.locator("select").select_option(index=1))
     if shots := os.environ.get("HAZARDSCOPE_SCREENSHOTS"):
         page.screenshot(path=f"{shots}/lab_{study.name}.png")
     page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")

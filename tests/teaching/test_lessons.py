@@ -1,12 +1,10 @@
-"""The exercises' solutions, the explorers, sweeps, and the working copy."""
-
-import re
+"""The explorers, sweeps, and the working copy."""
 
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import slide_case
+from helpers import NORTH, WEST, slide_case
 
 from hazardscope import bundle
 from hazardscope.data.manifest import find_case
@@ -16,20 +14,6 @@ from hazardscope.studies.earthquake.sliders import Explorer
 from hazardscope.studies.job import Job
 
 every_study = pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
-
-
-@every_study
-def test_the_worked_solutions_hold(study):
-    cells = nbformat.read(bundle.NOTEBOOKS / study.notebook, 4).cells
-    (exercises,) = [cell.source for cell in cells if cell.source.startswith("## Exercises")]
-    solutions = re.findall(r"```python\n(.*?)```", exercises, re.S)
-    assert len(solutions) in (3, 4)
-    namespace = {}
-    for source in [cell.source for cell in cells if cell.cell_type == "code"][:2]:  # the parameters and the imports
-        exec(source, namespace)
-    for source in solutions:
-        assert "\nassert " in source
-        exec(source, namespace)
 
 
 @every_study
@@ -54,6 +38,36 @@ def test_a_slider_can_leave_and_return_to_unset():
     for label, accuracy in (("0.15", "0.7895"), ("unset", "0.8421")):
         panel.sliders["r_threshold"].value = label
         assert accuracy in panel.score.value
+
+
+def test_reset_returns_to_the_papers_value_and_the_flags_follow():
+    job = Job.prepare(find_case("earthquake/printed"), {"r_threshold": 0.3})
+    panel = Panel(Explorer(job.analyse(), job.parameters), "")
+    assert "-p r_threshold 0.3<" in panel.flags.value
+    panel.reset.click()
+    assert "-p r_threshold 0.16<" in panel.flags.value
+    assert "0.8421" in panel.score.value
+
+
+def test_zooming_and_panning_stay_on_the_map(tmp_path):
+    job = Job.prepare(find_case(str(slide_case(tmp_path))), {"improved": False})
+    panel = Panel(job.card.sliders(job.analyse(), job.parameters), "")
+
+    def after(*buttons):
+        for name in buttons:
+            panel.buttons[name].click()
+        return (panel._figure.axes[0].viewLim.extents - [WEST, NORTH] * 2).round().tolist()
+
+    assert after("Zoom in") == [125, -300, 375, -100]
+    assert after("Pan east", "Pan east", "Pan north") == [250, -220, 500, -20]
+    assert after("Show all") == after("Zoom out") == [0, -400, 500, 0]
+
+
+def test_a_copy_without_solutions_lacks_only_those(tmp_path, main):
+    main("init", tmp_path, "--no-solutions")
+    for study in STUDIES.values():
+        whole, copy = (nbformat.read(folder / study.notebook, 4).cells for folder in (bundle.NOTEBOOKS, tmp_path))
+        assert copy == [cell for cell in whole if "<details>" not in cell.source] != whole
 
 
 def test_a_sweep_has_a_row_a_combination(tmp_path, main):

@@ -54,7 +54,7 @@ def map_panels(
 
 def frame(ax: Axes, grid: Grid, bounds: Bounds | None = None) -> None:
     """Make ``ax`` a map: its extent, coordinates in kilometres, and a scale bar."""
-    west, south, east, north = bounds or grid.bounds
+    west, south, east, north = magnified(ax, bounds or grid.bounds)
     ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
     ax.set_autoscale_on(False)
     ax.grid(False)
@@ -72,6 +72,24 @@ def frame(ax: Axes, grid: Grid, bounds: Bounds | None = None) -> None:
     bar = ScaleBar(1, location="lower right", length_fraction=0.3, box_alpha=0.8, pad=0.25, border_pad=0.3, sep=2)
     bar.set_font_properties({"size": 6.5})
     ax.add_artist(bar).set_zorder(10)
+
+
+def magnify(ax: Axes, zoom: float, centre: Sequence[float] | np.ndarray) -> None:
+    """Have :func:`frame` show a part of its bounds, around a centre given in shares of their width and height."""
+    vars(ax)["_hazardscope_zoom"] = zoom, centre
+
+
+def magnified(ax: Axes, bounds: Sequence[float]) -> Bounds:
+    """The part of the bounds that :func:`magnify` chose."""
+    if "_hazardscope_zoom" not in vars(ax):
+        return bounds[0], bounds[1], bounds[2], bounds[3]
+    (zoom, centre), corner, size = (
+        vars(ax)["_hazardscope_zoom"],
+        np.array(bounds[:2]),
+        np.subtract(bounds[2:], bounds[:2]),
+    )
+    west, south = corner + size * np.subtract(centre, 0.5 / zoom)
+    return west, south, west + size[0] / zoom, south + size[1] / zoom
 
 
 def close_up(grid: Grid, centre: Sequence[float], width: float, height: float | None = None) -> Bounds:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 
 from hazardscope import bundle
@@ -9,9 +10,18 @@ from hazardscope.errors import InputError
 from hazardscope.studies import STUDIES
 
 
-def initialise(folder: Path) -> dict[str, bool]:
+def _notebook(name: str, solutions: bool) -> bytes:
+    content = (bundle.NOTEBOOKS / name).read_bytes()
+    if solutions:
+        return content
+    notebook = json.loads(content)
+    notebook["cells"] = [cell for cell in notebook["cells"] if "solution" not in cell["metadata"].get("tags", [])]
+    return json.dumps(notebook, indent=1, ensure_ascii=False).encode() + b"\n"
+
+
+def initialise(folder: Path, solutions: bool = True) -> dict[str, bool]:
     """Put the notebooks and an example case in ``folder``. Returns, by name, whether each was new."""
-    files = {study.notebook: (bundle.NOTEBOOKS / study.notebook).read_bytes() for study in STUDIES.values()}
+    files = {study.notebook: _notebook(study.notebook, solutions) for study in STUDIES.values()}
     files["my_event.yaml"] = next(study.example for study in STUDIES.values() if study.example).encode()
     created = {}
     try:

@@ -10,12 +10,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hazardscope import notes
+from hazardscope.data.grids import Bounds, Grid
+from hazardscope.display import maps
 from hazardscope.display.panel import View
-from hazardscope.studies import sweeps
+from hazardscope.studies import get_study, sweeps
 from hazardscope.studies.base import Result
 
 T = TypeVar("T")
@@ -38,6 +42,14 @@ class Explorer(ABC):
         """The view with some parameters changed."""
         with notes.silenced():
             return self._view(self.p.model_copy(update=values))
+
+    def backgrounds(self) -> dict[str, Callable[[Axes], object]]:
+        """What can lie under a view's ``marks``, by name. Each frames the map and draws its image."""
+        return {}
+
+    def reset_value(self, name: str) -> Any:
+        """The paper's value of a parameter; if the paper gives none, the one in force."""
+        return get_study(self.STUDY).paper_choices.get(name, getattr(self.p, name))
 
     def headline(self, view: View) -> str:
         """The view's main score, in words."""
@@ -63,6 +75,17 @@ class Explorer(ABC):
             notes.note(f"{name} does not change this case's score ({label}), so no sweep is drawn.")
             return None
         return sweeps.chart(self.STUDY, table, [name])
+
+
+def background(grid: Grid, values: np.ndarray, label: str, bounds: Bounds | None = None) -> Callable[[Axes], object]:
+    """A grey image, for :meth:`Explorer.backgrounds`."""
+    limits = maps.stretch(values)
+
+    def draw(ax: Axes) -> None:
+        maps.frame(ax, grid, bounds)
+        maps.show_field(ax, grid, values, label, "gray", limits)
+
+    return draw
 
 
 def steps(start: float, stop: float, step: float) -> list[float]:
