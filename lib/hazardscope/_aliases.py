@@ -49,6 +49,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "running.tiled": ("tiles:STREAMED_ABOVE_PIXELS", "_aliases:STREAMED_STUDIES"),
     "running.tiled.engine": ("tiles.engine",),
     "running.tiled.seams": ("tiles.seams",),
+    "running.whole_scene": ("studies.job:CLOSE_UP_PX",),
     "running.workspace": ("studies.landslide:EXAMPLE",),
     "studies.improved": ("studies.base:compared",),
     **{f"display.{name}": (f"studies.{name}.figures",) for name in _SIX},

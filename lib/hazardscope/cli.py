@@ -93,11 +93,14 @@ def sweep(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put them.")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put them.")],
+    no_solutions: Annotated[bool, typer.Option("--no-solutions", help="Leave out the exercises' answers.")] = False,
+) -> None:
     """Make a working copy of the notebooks and an example case file. Nothing is overwritten."""
     from hazardscope.running.workspace import initialise
 
-    for name, is_new in initialise(folder).items():
+    for name, is_new in initialise(folder, not no_solutions).items():
         print(f"{'created' if is_new else 'kept your'} {folder / name}")
 
 
@@ -132,6 +135,23 @@ def fetch(
     from hazardscope.running import commands
 
     raise typer.Exit(commands.fetch(studies or [], case, mirror))
+
+
+@app.command()
+def cache(
+    parts: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[PART]...", help="products, stac, datasets, or one entry's name. Default: all."),
+    ] = None,
+    clear: Annotated[bool, typer.Option("--clear", help="Remove them. What is needed again is made again.")] = False,
+    days: Annotated[
+        float, typer.Option("--unused-for", metavar="DAYS", min=0, help="Only what lay unused so long.")
+    ] = 0,
+) -> None:
+    """Show the downloads and converted products in the cache, or clear them."""
+    from hazardscope.running import commands
+
+    commands.cache(parts or [], clear, days)
 
 
 def _join_pairs(arguments: list[str]) -> list[str]:

@@ -14,7 +14,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 
 from hazardscope import notes
-from hazardscope.data import downloads, sources, stac
+from hazardscope.data import cache as stored
+from hazardscope.data import downloads, memory, sources, stac
 from hazardscope.data.manifest import find_case, load_manifest, select_cases
 from hazardscope.data.schema import KIND_LABELS, Case, Source
 from hazardscope.errors import InputError, UnavailableError, unknown
@@ -60,6 +61,7 @@ def run(
     return int("failed" in states or bool(drifted) or (strict and "skipped" in states))
 
 
+@memory.explained()
 def apply(choice: str, overrides: Mapping[str, object], out: Path | None, scheduler: str | None) -> None:
     """Write one case's result files."""
     from hazardscope.studies.job import Job
@@ -75,6 +77,7 @@ def apply(choice: str, overrides: Mapping[str, object], out: Path | None, schedu
     print(f"{case.label} ({case.kind}): {result.headline}\nResults are in {out}")
 
 
+@memory.explained()
 def sweep(study: str, choice: str, lists: Mapping[str, str], out: Path | None) -> None:
     """Sweep a case, and print its main score."""
     from hazardscope.running.sweep import sweep
@@ -128,6 +131,20 @@ def fetch(studies: Sequence[str], choice: str | None, mirror: Path | None) -> in
     if not getters:
         print("These cases need no download.")
     return status
+
+
+def cache(parts: Sequence[str], clear: bool, days: float) -> None:
+    """Print what the cache holds, or remove some of it."""
+    entries = stored.entries(parts, days)
+    table = _table("part", "entry", "MB", "days unused")
+    for entry in entries:
+        table.add_row(entry.part, entry.name, f"{entry.size / 1e6:,.1f}", f"{entry.days:.0f}")
+    if entries:
+        _console().print(table)
+    total = f"{sum(entry.size for entry in entries) / 1e6:,.1f} MB"
+    for file in (file for entry in entries for file in entry.files) if clear else ():
+        file.unlink()
+    print(f"Removed {total} from" if clear else f"{total} in", downloads.cache_folder())
 
 
 def _bands(case: Case, name: str) -> tuple[str, ...]:

@@ -71,7 +71,7 @@ class Run:
         return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "set by", "meaning"])
 
     def load(self) -> Inputs:
-        """Read or simulate the case's inputs. A whole scene is streamed first, and its middle is returned."""
+        """Read or simulate the case's inputs. A whole scene is streamed first, and a close-up is returned."""
         opened = self.job.open()
         if not self.job.streams(opened):
             return self.job.load(opened)

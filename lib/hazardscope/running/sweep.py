@@ -13,7 +13,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from hazardscope import notes
-from hazardscope.data import folders, writers
+from hazardscope.data import folders, memory, writers
 from hazardscope.data.manifest import footer_of
 from hazardscope.data.schema import Case
 from hazardscope.display.render import render
@@ -40,9 +40,11 @@ def sweep(case: Case, lists: Mapping[str, str], out: Path) -> pd.DataFrame:
         for values in itertools.product(*grid.values())
     ]
 
+    finest = min(jobs, key=lambda job: job.given.pixel_size_m or 0)
+
     @lru_cache(maxsize=_MAX_THREADS)
     def inputs(seed: int) -> Inputs:
-        return Job.prepare(alone, {"seed": seed}).load()
+        return Job.prepare(alone, {**finest.overrides, "seed": seed}).load()
 
     def row(job: Job) -> Scores:
         result = job.analyse(inputs(job.given.seed if case.is_generated else 0))
@@ -52,8 +54,10 @@ def sweep(case: Case, lists: Mapping[str, str], out: Path) -> pd.DataFrame:
 
     with folders.staging(out) as stage:
         rows = [row(jobs[0])]  # alone, so that its notes are heard and the inputs are read once
+        each = finest.bytes_needed(inputs(jobs[0].given.seed if case.is_generated else 0))
+        threads = int(max(1, min(kernels.threads(), _MAX_THREADS, memory.available() // (each + 1))))
         # The numerical libraries and the kernels release the interpreter's lock, and threads can share the inputs.
-        with notes.silenced(), ThreadPoolExecutor(min(kernels.threads(), _MAX_THREADS)) as pool:
+        with notes.silenced(), ThreadPoolExecutor(threads) as pool:
             rows += tqdm(pool.map(row, jobs[1:]), "Sweep", len(jobs), initial=1, unit="run")
         table, extension = pd.json_normalize(rows), jobs[0].parameters.figure_format
         varied = [name for name, values in grid.items() if len(values) > 1] or list(grid)[:1]

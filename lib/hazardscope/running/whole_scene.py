@@ -14,7 +14,7 @@ from hazardscope.data.grids import Grid
 from hazardscope.data.inputs import read_within
 from hazardscope.display.overview import overview
 from hazardscope.studies.base import Inputs
-from hazardscope.studies.job import CLOSE_UP_PX, Job
+from hazardscope.studies.job import Job
 
 
 class WholeScene:
@@ -25,10 +25,10 @@ class WholeScene:
         self._looks = job.card.figures
         self.result = job.stream(opened, Path(self._folder.name))
         self._grid: Grid = self.result.work["grid"]
-        self._close = self._grid.middle(CLOSE_UP_PX)
+        self._close = job.close_up(opened, self._grid)
 
     def close_up(self) -> dict[str, Any]:
-        """The inputs in the middle of the scene. One that does not reach there is left out."""
+        """The inputs in a part of the scene. One that does not reach there is left out."""
         return read_within(self._opened, self._close, self._grid)
 
     def figure(self) -> Figure:

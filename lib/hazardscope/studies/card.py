@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hazardscope.data.grids import Grid
     from hazardscope.data.roles import Role
     from hazardscope.display.overview import Look
     from hazardscope.studies.base import BaseParameters, Estimates, Inputs, Result
@@ -44,6 +45,7 @@ class Study:
     paper: str
     cover: str  # how the name of its most telling figure begins
     streamed: tuple[str, ...] = ()  # the inputs that its tiles need, the first setting the grid; empty with no tiles
+    bytes_per_pixel: int = 150  # what its work in one piece takes at the peak, beside the inputs
     example: str = ""  # a case file for a working copy
 
     parameters: ClassVar[_Part[type[BaseParameters]]] = _Part("parameters", "Parameters")
@@ -59,6 +61,7 @@ class Study:
     figures: ClassVar[_Part[Mapping[str, Look]]] = _Part("figures", "LOOKS", {})
     sliders: ClassVar[_Part[type[Explorer]]] = _Part("sliders", "Explorer")
     tiles: ClassVar[_Part[Callable[[Stream, Inputs, Any], Result]]] = _Part("tiles", "stream")
+    focus: ClassVar[_Part[Callable[[Inputs, Grid], tuple[float, float]] | None]] = _Part("tiles", "focus", None)
     claims: ClassVar[_Part[list[Row]]] = _Part("claims", "ROWS")
     summary: ClassVar[_Part[str]] = _Part("claims", "SUMMARY", "")
     validation: ClassVar[_Part[Callable[[], list[str]]]] = _Part("validation", "section")

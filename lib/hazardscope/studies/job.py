@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 import platform
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -14,9 +15,10 @@ from types import ModuleType
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 
 from hazardscope import notes
-from hazardscope.data import bands, downloads, folders, grids, inputs, sources, writers
+from hazardscope.data import bands, downloads, folders, grids, inputs, memory, sources, writers
 from hazardscope.data.manifest import credit_of
 from hazardscope.data.metrics import FORMAT_VERSION
 from hazardscope.data.rasters import Raster
@@ -87,12 +89,12 @@ class Job:
         return self.card.parameters.resolve(self.from_product, self.case.parameters, self.overrides)
 
     def from_scene(self, opened: Inputs | None = None) -> Estimates:
-        """What the scene gives for the values that nobody set. Of a scene too large to load, its middle is asked."""
+        """What the scene gives for the values that nobody set. Of a scene too large to load, a close-up is asked."""
         if "estimates" not in self._kept and (estimate := self.card.from_scene):
             at_hand = opened or self.open()
             if self._is_large(at_hand):
                 grid = grids.working_grid(at_hand[self.card.streamed[0]].grid, self.given.pixel_size_m)
-                seen: Inputs = inputs.read_within(at_hand, grid.middle(CLOSE_UP_PX), grid)
+                seen: Inputs = inputs.read_within(at_hand, self.close_up(at_hand, grid), grid)
             else:
                 seen = self.load(at_hand)
             if not opened:  # so that they need not be simulated or checked a second time
@@ -100,6 +102,23 @@ class Job:
             found = estimate(seen, self.given)
             self._kept["estimates"] = {name: pair for name, pair in found.items() if not self.given.is_set(name)}
         return self._kept.get("estimates", {})
+
+    def close_up(self, opened: Inputs, grid: grids.Grid) -> grids.Grid:
+        """The part of a whole scene that stands for it: at the study's focus, else among buildings, else the middle."""
+        if self.card.focus:
+            x, y = self.card.focus(opened, grid)
+        elif len(opened.get("footprints", ())):
+            centres = grids.vectors_onto(opened["footprints"], grid, "footprints").centroid.get_coordinates()
+            x, y = centres.loc[(centres - centres.median()).abs().sum(axis=1).idxmin()]
+        else:
+            return grid.middle(CLOSE_UP_PX)
+        starts = (
+            int(max(0, min(at - CLOSE_UP_PX / 2, size - CLOSE_UP_PX)))
+            for at, size in zip(grid.position(x, y), grid.shape, strict=True)
+        )
+        return grid.part(
+            *(slice(start, min(start + CLOSE_UP_PX, size)) for start, size in zip(starts, grid.shape, strict=True))
+        )
 
     @cached_property
     def parameters(self) -> Any:
@@ -121,11 +140,26 @@ class Job:
         return self._kept.pop("opened", None) or open_inputs(self.case, self.card.inputs, self.given.seed)
 
     def load(self, opened: Inputs | None = None) -> Inputs:
-        """The inputs, in memory."""
+        """The inputs, in memory. They are not read if the work on them would not fit there."""
+        opened = opened or self.open()
+        if any(isinstance(value, Raster) for value in opened.values()):
+            memory.require(self.bytes_needed(opened), f"{self.case.label}, worked in one piece,")
         try:
-            return inputs.read_inputs(opened or self.open())
+            return inputs.read_inputs(opened)
         finally:
             bands.close_files()
+
+    def bytes_needed(self, opened: Inputs) -> float:
+        """An estimate of the memory that :meth:`analyse` takes. Inputs that are in memory already do not count."""
+        unread = sum(
+            4 * len(one.bands) * math.prod(one.grid.shape) for one in opened.values() if isinstance(one, Raster)
+        )
+        for first in (opened[name] for name in self.card.inputs if name in opened):
+            if isinstance(first, Raster | xr.Dataset):
+                own = first.grid if isinstance(first, Raster) else first
+                grid = grids.working_grid(own, self.given.pixel_size_m, opened.get("area"))
+                return unread + self.card.bytes_per_pixel * math.prod(grid.shape)
+        return unread
 
     def analyse(self, opened: Inputs | None = None) -> Result:
         """Run the study in memory, on the case or on its inputs if they are at hand."""
@@ -136,7 +170,7 @@ class Job:
 
     def whole_result(self) -> Result:
         """:meth:`analyse`, with the series' scores, and any warnings in the headline."""
-        with notes.recorded() as remarks:
+        with notes.recorded() as remarks, memory.explained():
             return self.with_series(self.analyse(), self.score_series(), remarks)
 
     def _can_stream(self, opened: Inputs) -> bool:
