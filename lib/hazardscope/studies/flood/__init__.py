@@ -9,5 +9,5 @@ CARD = Study(
     authors="Kojima, Iritani, Tachikawa and Takara",
     paper="Identification of Flood Disaster Area using Satellite Images on the South Korean Flood Disaster in 2002",
     cover="fig03",
-    streamed=("before", "after", "coarse"),
+    streamed=("before", "after"),
 )

@@ -13,27 +13,38 @@ from scipy import ndimage
 from hazardscope.data import grids
 from hazardscope.data.grids import Bounds, Grid
 from hazardscope.display import charts, locator, maps, style
+from hazardscope.methods import scores
 from hazardscope.studies.base import Result
 from hazardscope.studies.comparison import method_titles
+from hazardscope.studies.flood import estimates
 from hazardscope.studies.flood.parameters import Image, Mixture, Scene
+from hazardscope.studies.flood.scores import is_control
 from hazardscope.studies.flood.steps import cell_outline
 
 BAND_NAMES = {"green": "Green", "red": "Red", "nir": "NIR", "swir1": "SWIR1"}
 DIFFERENCES = {"conventional": "Before − after", "predicted": "Predicted − after"}
 LOOKS = {
     "flood": {1: ("Flooded", style.BLUE)},
+    "water": {1: ("Water after", style.SKY)},
+    "water_before": {1: ("Water before", style.GREY)},
+    "new_water": {1: ("New water", style.BLUE)},
     "predicted": ("Predicted, {band}", "gray"),
     "difference": ("Absolute difference, {band}", "magma"),
     "difference_conventional": ("Absolute conventional difference, {band}", "magma"),
 }
 _CLOSE_UP_PIXELS = 170
+_MAP_NAMES = DIFFERENCES | {"red_alone": "Baseline: red difference", "ndvi_alone": "Baseline: NDVI after"}
+_BLACK_BELOW_DEVIATIONS = 1.5
 
 
 def focus(scene: Scene) -> Bounds:
-    """The window for close-ups: where the reference is densest, else where the near infrared fell most."""
+    """The window for close-ups: at a breached dam, else where the reference is densest or the infrared fell most."""
     grid, interest = scene.grid, scene.truth
+    if scene.dam is not None:
+        return maps.close_up(grid, scene.dam, _CLOSE_UP_PIXELS * grid.pixel_size)
     if interest is None:
-        interest = (scene.before or scene.after)["nir"] - scene.after["nir"]
+        infrared = "swir1" if "red" not in scene.after and "swir1" in scene.after else _infrared(scene.after)[0]
+        interest = (scene.earlier or scene.after).get(infrared, np.nan) - scene.after[infrared]
         interest = np.maximum(interest - np.nanpercentile(np.nan_to_num(interest), 90), 0)
     density = ndimage.uniform_filter(np.nan_to_num(interest), _CLOSE_UP_PIXELS // 2, mode="constant")
     row, column = np.unravel_index(density.argmax(), density.shape)
@@ -63,7 +74,7 @@ def overview(scene: Scene, second: Scene | None) -> Figure:
 
 
 def terrain(scene: Scene) -> Figure | None:
-    """Fig. 2: the terrain, and the ground that the flood covered."""
+    """Fig. 2: the terrain, and the ground that the flood covered, below any breached reservoir."""
     if scene.elevation is None:
         return None
     grid, bounds = scene.grid, focus(scene)
@@ -79,17 +90,20 @@ def terrain(scene: Scene) -> Figure | None:
         maps.show_classes(ax, grid, scene.truth, {1: ("Deposit and flooded land", style.GREEN)})
     if scene.water is not None and scene.water is not scene.truth:
         maps.show_classes(ax, grid, scene.water, {1: ("Water", style.SKY)})
-    style.legend(figure)
+    if scene.dam is not None and scene.reservoir is not None:
+        maps.show_classes(ax, grid, scene.reservoir, {1: ("Reservoir, emptied by the breach", style.BLUE)})
+        ax.plot(*scene.dam, "X", color=style.RED, markeredgecolor="white", markersize=9, label="Breached dam")
+    style.legend(figure, 3)
     return figure
 
 
 def before_and_after(scene: Scene) -> Figure | None:
     """Fig. 3: both dates in NIR, red and green."""
-    if scene.before is None:
+    if (earlier := scene.before or scene.earlier) is None:
         return None
     figure, axes = maps.map_panels(scene.grid, 1, 2, focus(scene))
-    for ax, image in zip(axes, (scene.before, scene.after), strict=True):
-        _false_colour(ax, scene, image, _infrared(scene.before, scene.after))
+    for ax, image in zip(axes, (earlier, scene.after), strict=True):
+        _false_colour(ax, scene, image, _infrared(earlier, scene.after))
     style.titles(axes, "Before", "After")
     style.legend(figure)
     return figure
@@ -171,28 +185,49 @@ def prediction_errors(errors: pd.DataFrame | None) -> Figure | None:
 
 
 def difference(scene: Scene, changes: dict[str, Image], name: str, close: bool) -> Figure:
-    """Figs. 14 to 17: NIR change in red and red change in cyan, with one stretch for all four."""
+    """Figs. 14 to 17: NIR change in red and red change in cyan, with one stretch for all four and for both bands.
+
+    The stretch starts above the prediction's own error. From zero, that error fills the map with red, and the smaller
+    change that mud makes in the red band turns the damage grey.
+    """
     figure, (ax,) = maps.map_panels(scene.grid, bounds=focus(scene) if close else None, width=3.9 if close else 4.8)
     top = maps.stretch(*(image["nir"] for image in changes.values()), percent=0.5)[1]
-    maps.show_composite(ax, scene.grid, [changes[name][band] for band in ("nir", "red", "red")], [(0, top)] * 3)
-    style.swatch(ax, f"NIR change, 0 to {top:.2g}", "#FF0000")
-    style.swatch(ax, f"Red change, 0 to {top:.2g}", "#00FFFF")
+    black = float(np.fmin(_BLACK_BELOW_DEVIATIONS * estimates.noise(changes["predicted"]["nir"]), top / 2))
+    maps.show_composite(ax, scene.grid, [changes[name][band] for band in ("nir", "red", "red")], [(black, top)] * 3)
+    span = " to ".join(np.format_float_positional(end, 2, fractional=False, trim="-") for end in (black, top))
+    style.swatch(ax, f"NIR change, {span}", "#FF0000")
+    style.swatch(ax, f"Red change, {span}", "#00FFFF")
     style.legend(figure, 2)
     return figure
 
 
 def flood_maps(scene: Scene, floods: dict[str, np.ndarray]) -> Figure:
     """The map from each difference image, against the reference if there is one."""
-    figure, axes = maps.map_panels(scene.grid, 1, 2)
-    for ax, flood in zip(axes, floods.values(), strict=True):
-        maps.show_agreement(ax, scene.grid, flood, scene.truth)
-    style.titles(axes, *(DIFFERENCES[name] for name in floods))
+    figure, axes = maps.map_panels(scene.grid, len(floods) // 2, 2)
+    names = []
+    for ax, (name, flood) in zip(axes, floods.items(), strict=True):
+        if scene.truth is None and name == "predicted" and is_control(scene):
+            maps.show_classes(ax, scene.grid, flood, {1: ("False alarm", style.ORANGE), 0: ("Not flagged", style.PALE)})
+        elif scene.truth is None and is_control(scene):
+            classes = {1: ("Changed between the dates", style.GREY), 0: ("Not flagged", style.PALE)}
+            maps.show_classes(ax, scene.grid, flood, classes)
+        else:
+            maps.show_agreement(ax, scene.grid, flood, scene.truth)
+        if scene.truth is None:
+            names.append(f"{_MAP_NAMES[name]}: {scores.mean(flood):.1%} flagged")
+        else:
+            names.append(f"{_MAP_NAMES[name]}: F1 {scores.class_scores(flood, scene.truth)['f1']:.2f}")
+    style.titles(axes, *names)
     style.legend(figure, 5)
     return figure
 
 
 def _infrared(*images: Image) -> tuple[str, ...]:
-    return "nir", "red", "green" if all("green" in image for image in images) else "red"
+    """The bands of a false-colour picture: the paper's 4-3-2 where the images have them."""
+    shared = [band for band in ("nir", "red", "green", "swir1") if all(band in image for image in images)]
+    if "swir1" in shared and not {"nir", "red"} <= set(shared):
+        shared = ["swir1", *shared[:-1]]
+    return (*shared, shared[-1], shared[-1])[:3]
 
 
 def _coarse_cells(scene: Scene) -> Image:
@@ -212,7 +247,7 @@ def _false_colour(ax: Axes, scene: Scene, image: Image, bands: tuple[str, ...]) 
         scene.grid,
         [image[band] for band in bands],
         limits,
-        [BAND_NAMES[band] for band in bands] if bands[1] != bands[2] else ["NIR"],
+        [BAND_NAMES[band] for band in bands] if bands[1] != bands[2] else [BAND_NAMES[bands[0]]],
     )
     if bands[1] == bands[2]:
         style.swatch(ax, BAND_NAMES[bands[1]], "#00FFFF")
@@ -235,4 +270,25 @@ def predictions(paper: Result, better: Result) -> Figure | None:
     maps.colour_bar(drawn, axes, f"NIR ({scene.units})")
     style.titles(axes, *images)
     style.legend(figure)
+    return figure
+
+
+def water_maps(result: Result) -> Figure | None:
+    """The later image, its water, and how the new water and the plain rule's agree with any reference."""
+    if not (layers := result.work.get("water_maps")):
+        return None
+    scene: Scene = result.work["scene"]
+    scored = "new_water_iou" in result.scores
+    figure, axes = maps.map_panels(scene.grid, 1 + scored, 2)
+    _false_colour(axes[0], scene, scene.after, ("swir1", "nir" if "nir" in scene.after else "green", "green"))
+    classes = {1: ("Water", style.SKY), 0: ("Land", style.PALE)}
+    if "new_water" in layers:
+        classes = {2: ("New water", style.INK)} | classes | {1: ("Water on both dates", style.SKY)}
+    maps.show_classes(axes[1], scene.grid, layers["water"] + layers.get("new_water", 0), classes)
+    names = ["After", "Water; cloud counts as no data"]
+    for ax, name, title in zip(axes[2:], ("new_water", "plain"), ("New water", "Plain MNDWI rule"), strict=False):
+        maps.show_agreement(ax, scene.grid, layers[name], scene.truth)
+        names.append(f"{title}: IoU {result.scores[f'{name}_iou']:.2f}")
+    style.titles(axes, *names)
+    style.legend(figure, 4)
     return figure

@@ -31,6 +31,15 @@ def predict(scene: Scene, use_coarse_before: bool = True) -> Image:
     return dict(zip(bands, fused, strict=True))
 
 
+def flood_map(predicted: Image, after: Image, p: Parameters) -> np.ndarray:
+    """Flood where the NDVI lies ``ndvi_fall`` below the prediction's.
+
+    A ratio of bands cancels most of the light on slopes and of a sensor's gain, and its sign leaves out growth.
+    """
+    fall = scoring.ndvi(predicted) - scoring.ndvi(after)
+    return scores.as_classes(fall >= p.ndvi_fall, fall)
+
+
 def improve(paper: Result, p: Parameters) -> Result:
     """The paper's prediction, ours with and without ``coarse_before``, and cubic upsampling."""
     scene: Scene = paper.work["scene"]
@@ -43,17 +52,20 @@ def improve(paper: Result, p: Parameters) -> Result:
         images["improved_alone"] = predict(scene, use_coarse_before=False)
     images["baseline"] = scoring.upsampled(scene)
     changes = {name: steps.differences(scene, image)["predicted"] for name, image in images.items()}
-    floods = steps.flood_maps(changes, p)
+    floods = {name: flood_map(image, scene.after, p) for name, image in images.items()}
+    floods["paper"] = steps.flood_maps(changes, p)["paper"]
     rows = scoring.score_maps(scene, floods, p).filter(regex="^(flagged|f1)").T.to_dict()
     for name, image in images.items() if scene.target else ():
         assert scene.target is not None
         errors = {band: scores.rmse(image[band] - scene.target[band]) for band in image if band in scene.target}
         rows[name] |= prefixed("rmse", errors)
-    result = compared(rows, "NIR RMSE {rmse_nir:.4f}")
+    parts = {"f1": "F1 {f1:.2f}", "rmse_nir": "NIR RMSE {rmse_nir:.4f}"}
+    headline = ", ".join(text for score, text in parts.items() if score in rows["improved"])
+    result = compared(rows, headline or "{flagged_percent:.1f}% of pixels flagged")
     result.rasters = {
         "predicted_improved": scene.grid.scene(images["improved"], scene.units),
         "difference_improved": scene.grid.scene(changes["improved"], scene.units),
         "flood_improved": scene.grid.scene({"flood": floods["improved"]}, "class"),
     }
-    result.work = {"images": images}
+    result.work = {"images": images, "maps": floods}
     return result

@@ -4,21 +4,30 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from skimage.filters import threshold_otsu
 
 from hazardscope.data import grids
-from hazardscope.methods import scores
-from hazardscope.notes import note
+from hazardscope.methods import open_water, scores
+from hazardscope.notes import note, warn
 from hazardscope.studies.base import Result, Scores, prefixed
+from hazardscope.studies.flood import water_map
 from hazardscope.studies.flood.parameters import BANDS, Image, Parameters, Scene
 
 CLASSES = ("flooded", "other")
 
 MAIN_SCORES = {
     "f1": "F1 of the flood map",
+    "new_water_iou": "IoU of the new water",
     "rmse_nir": "RMSE of the predicted NIR",
     "flagged_percent": "Pixels flagged (%)",
     "water_auc_nir": "AUC of NIR",
+    "water_percent": "Pixels that are water (%)",
+    "water_auc_swir1": "AUC of SWIR1",
 }
+pool = water_map.pool
+
+_BASELINES = ("red_alone", "ndvi_alone")
+_MOST_FLAGGED_PERCENT = 25
 
 
 def band_separability(scene: Scene) -> pd.DataFrame | None:
@@ -58,6 +67,37 @@ def score_predictions(scene: Scene, predictions: dict[str, Image], p: Parameters
     return pd.DataFrame(errors).T.rename_axis("prediction")
 
 
+def ndvi(image: Image) -> np.ndarray:
+    """The normalised difference vegetation index, which is near 0.8 for a crop and 0.2 or less for mud and water."""
+    return open_water.normalised_difference(image["nir"], image["red"])
+
+
+def baseline_layers(scene: Scene, changes: dict[str, Image]) -> Image:
+    """Two simple signs of a flood: the red difference (eq. 7) alone, and a low NDVI in the later image alone."""
+    unseen = 0 * changes["predicted"]["nir"]  # so that every map is scored on the same pixels
+    return dict(zip(_BASELINES, (changes["predicted"]["red"] + unseen, unseen - ndvi(scene.after)), strict=True))
+
+
+def otsu(sample: np.ndarray) -> float:
+    """Otsu's threshold of the finite values."""
+    values = sample[np.isfinite(sample)]
+    return float(threshold_otsu(values)) if values.size else np.inf
+
+
+def baseline_maps(scene: Scene, changes: dict[str, Image], thresholds: dict[str, float] | None = None) -> Image:
+    """The baselines' maps, each cut at its own Otsu threshold. With no reference to score them, there are none."""
+    if scene.truth is None:
+        return {}
+    layers = baseline_layers(scene, changes)
+    thresholds = thresholds or {name: otsu(layer[scores.overview(layer.shape)]) for name, layer in layers.items()}
+    return {name: scores.as_classes(layer > thresholds[name], layer) for name, layer in layers.items()}
+
+
+def is_control(scene: Scene) -> bool:
+    """Whether the later image is the very one that is predicted, so that whatever is flagged is a false alarm."""
+    return scene.target is not None and np.array_equal(scene.target["nir"], scene.after["nir"], equal_nan=True)
+
+
 def score_maps(scene: Scene, floods: dict[str, np.ndarray], p: Parameters) -> pd.DataFrame:
     """How much each map flags and, if there is a reference, how well."""
     rows: dict[str, Scores] = {name: {"flagged_percent": 100 * scores.mean(flood)} for name, flood in floods.items()}
@@ -75,8 +115,21 @@ def confusion(scene: Scene, floods: dict[str, np.ndarray]) -> dict[str, pd.DataF
     return {name: scores.confusion(flood, scene.truth, CLASSES) for name, flood in floods.items()}
 
 
-def summarise(table: pd.DataFrame, matrices: dict[str, pd.DataFrame], values: pd.DataFrame, errors: Scores) -> Result:
-    """The scores and tables, from those of the two maps and the prediction's errors."""
+def warn_if_doubtful(table: pd.DataFrame, seen: float) -> None:
+    """Doubt a map that sees only the share ``seen`` of its scene, or that flags much of it."""
+    if seen < water_map.LEAST_SEEN:
+        warn(f"{1 - seen:.0%} of the scene is cloud or no data in `before` or `after`, and is not mapped")
+    if (flagged := table.loc["predicted", "flagged_percent"]) > _MOST_FLAGGED_PERCENT:
+        warn(
+            f"{flagged:.0f}% of the scene is flagged: `coarse` may be of another season or scale than `after`, "
+            "or `threshold` too low"
+        )
+
+
+def summarise(
+    table: pd.DataFrame, matrices: dict[str, pd.DataFrame], values: pd.DataFrame, errors: Scores, control: bool = False
+) -> Result:
+    """The scores and tables, from those of the maps and the prediction's errors. See :func:`is_control`."""
     conventional = table.loc["conventional"].filter(["flagged_percent", "precision", "recall", "f1"])
     found = table.loc["predicted"].to_dict() | prefixed("conventional", conventional) | errors
     headline = (
@@ -84,8 +137,13 @@ def summarise(table: pd.DataFrame, matrices: dict[str, pd.DataFrame], values: pd
         if errors
         else "{flagged_percent:.1f}% of pixels flagged"
     )
+    if control:
+        headline += "; {flagged_percent:.1f}% false alarms"
     if matrices:
-        headline = "F1 {f1:.2f}, against {conventional_f1:.2f} for before − after"
+        headline = "F1 {f1:.2f} by the NIR difference, against {conventional_f1:.2f} for before − after"
+    if matrices and set(_BASELINES) <= set(table.index):
+        found |= {f"{name}_f1": table.loc[name, "f1"] for name in _BASELINES}
+        headline += ", {red_alone_f1:.2f} for the red difference and {ndvi_alone_f1:.2f} for the later NDVI alone"
     if not found["flagged_percent"] > 0:
         note("No difference reaches the threshold, so the flood map is empty.")
     tables = {"class_values": values, "scores": table} | {

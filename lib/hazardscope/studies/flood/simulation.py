@@ -58,9 +58,13 @@ def simulate(seed: int, site: str = "muju") -> dict[str, Any]:
             gain=0.95,
         )
 
+    facts: dict[str, Any] = {"site": site.title()}
+    if land.dam is not None:
+        facts["dam"] = float(grid.x[land.dam[1]]), float(grid.y[land.dam[0]])
+        facts["reservoir"] = grid.scene({"mask": fields.block_mean(land.lake, 2) > 0.5}, "class")
     return {
         "before": landsat(earlier),
-        "after": landsat(flooded, masked).assign_attrs(site=site.title()),
+        "after": landsat(flooded, masked).assign_attrs(facts),
         "target": landsat(usual),
         "coarse": coarse(usual),
         "coarse_before": coarse(earlier),
@@ -103,7 +107,8 @@ class _Landscape:
         )
         self._texture = optical.texture(rng, shape, 30)
         self._half_width = 9 + 3.2 * self._size
-        self._lake, self._surge = self._reservoir(drainage, catchment_km2, height, nearest)
+        self.dam: tuple[int, int] | None = None  # its row and column in Landsat's grid
+        self.lake, self._surge = self._reservoir(drainage, catchment_km2, height, nearest)
 
     def _outlet(self, shape: fields.Shape) -> np.ndarray:
         outlet = np.zeros(shape, bool)
@@ -135,6 +140,7 @@ class _Landscape:
         rows, columns = np.indices(height.shape)
         off_centre = np.hypot(rows - height.shape[0] / 2, columns - height.shape[1] / 2.2)
         dam = np.unravel_index(np.argmin(off_centre + 1e3 * (catchment_km2 < 6)), height.shape)
+        self.dam = int(dam[0]), int(dam[1])
         at_dam = (rows == dam[0]) & (columns == dam[1])
         from_dam = fields.enlarge(np.hypot(rows - dam[0], columns - dam[1]) * 30, 2)
         upstream = fields.enlarge(drainage.relax(at_dam, ~at_dam), 2) > 0.5
@@ -156,7 +162,7 @@ class _Landscape:
         image = mix(image, "sand", ndimage.gaussian_filter(self._sea, 3) > 0.12)
         image *= self._texture * np.exp(0.025 * fields.fractal(rng, shape, 200, 2.5))
         image *= optical.sunlight(self.height, 15, zenith)
-        return mix(image, "clear water", self._river(1) | self._lake | (self._sea > 0.5))
+        return mix(image, "clear water", self._river(1) | self.lake | (self._sea > 0.5))
 
     def _river(self, swell: float) -> np.ndarray:
         return self._distance < swell * self._half_width
@@ -167,7 +173,7 @@ class _Landscape:
         stage = (0.5 + 0.2 * self._size) * np.exp(0.45 * fields.fractal(rng, shape, 160, 3.5)) + self._surge
         depth = (stage - self._above + 0.25 * self._rough) * (self._sea < 0.5)
         # Shallow water only silts the rice; deeper water buries it, and some stays in the hollows.
-        buried = np.maximum(fields.smoothstep(depth, 0, 0.7), self._lake)
+        buried = np.maximum(fields.smoothstep(depth, 0, 0.7), self.lake)
         ponded = (depth > 0.5) & (fields.fractal(rng, shape, 22, 3) > 0.9)
         water = (ponded | self._river(1.3)) & (self._sea < 0.5)
         deposit = mix(SPECTRA["sand"], "wet soil", np.clip(0.45 + 0.12 * fields.fractal(rng, shape, 50), 0, 1))

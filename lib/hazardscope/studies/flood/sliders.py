@@ -7,6 +7,7 @@ from typing import ClassVar
 from hazardscope.display import maps
 from hazardscope.methods import scores
 from hazardscope.studies import sliders
+from hazardscope.studies.base import Result
 from hazardscope.studies.flood import scores as scoring
 from hazardscope.studies.flood import steps
 from hazardscope.studies.flood.parameters import Parameters
@@ -21,6 +22,12 @@ class Explorer(sliders.Explorer):
         "unmixing": ["global", "window"],
         "ridge": [0.0, 0.001, 0.01, 0.1, 1.0, 10.0],
     }
+
+    def __init__(self, result: Result, p: Parameters) -> None:
+        super().__init__(result, p)
+        if result.work["scene"].units == "dn":
+            thresholds = [round(share * p.threshold, 3) for share in sliders.steps(0.2, 2.4, 0.2)]
+            self.CHOICES = {**self.CHOICES, "threshold": thresholds}  # type: ignore[misc]
 
     def _view(self, p: Parameters) -> sliders.View:
         scene, classes, mixed = (self.result.work[name] for name in ("scene", "classes", "mixed"))

@@ -11,12 +11,24 @@ from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.errors import InputError
 from hazardscope.methods import scores, unmixing, windows
-from hazardscope.notes import note
-from hazardscope.studies.base import Inputs, Result, prefixed
+from hazardscope.notes import note, silenced, warn
+from hazardscope.studies.base import Estimates, Inputs, Result, prefixed
+from hazardscope.studies.flood import estimates, water_map
 from hazardscope.studies.flood.parameters import BANDS, PAPER_SCENES, Image, Mixture, Parameters, Scene
-from hazardscope.studies.flood.scores import band_separability, confusion, score_maps, score_predictions, summarise
+from hazardscope.studies.flood.scores import (
+    band_separability,
+    baseline_maps,
+    confusion,
+    is_control,
+    score_maps,
+    score_predictions,
+    summarise,
+    warn_if_doubtful,
+)
 
 _ASSUMED_BLOCK = 16  # Landsat pixels in a MODIS cell
+_FEWEST_CELLS_A_CLASS = 5
+_LEAST_USABLE_SHARE = 0.5
 
 
 def fine_image(inputs: Inputs, name: str, grid: Grid) -> Image:
@@ -25,18 +37,32 @@ def fine_image(inputs: Inputs, name: str, grid: Grid) -> Image:
     return {band: scene[band].to_numpy() for band in BANDS if band in scene}
 
 
+def _check_bands(inputs: Inputs) -> None:
+    """Refuse images that lack a band of the map that their case asks for."""
+    if "before" not in inputs:
+        return
+    if "coarse" in inputs:
+        needed, why = ("red", "nir"), "the prediction from `coarse` needs red and nir"
+    else:
+        needed, why = water_map.NEEDED, "with input coarse missing, water is mapped, which needs green and swir1"
+    for name in ("before", "after"):
+        if missing := [band for band in needed if band not in inputs[name]]:
+            raise InputError(f"input {name}: no band {missing[0]!r}; {why}. Say which band is which in `bands`")
+
+
 def align(inputs: Inputs, p: Parameters, grid: Grid | None = None) -> Scene:
     """Put the fine inputs on the working grid."""
     grid = grid or grids.working_grid(inputs.get("before", inputs["after"]), p.pixel_size_m)
+    _check_bands(inputs)
     units = {
-        name: inputs[name]["nir"].attrs["units"]
+        name: next(iter(inputs[name].data_vars.values())).attrs["units"]
         for name in ("after", "before", "coarse", "coarse_before", "target")
         if name in inputs
     }
     if len(set(units.values())) > 1:
         listed = ", ".join(f"{name} is {unit}" for name, unit in units.items())
         raise InputError(f"images in different `units` cannot be subtracted ({listed}); give `scale` to calibrate")
-    if units["after"] == "dn" and p.threshold < 1:
+    if units["after"] == "dn" and "coarse" in inputs and p.threshold < 1:
         note("The images are digital numbers, but `threshold` looks like a reflectance.")
 
     before, target = (fine_image(inputs, name, grid) if name in inputs else None for name in ("before", "target"))
@@ -44,21 +70,26 @@ def align(inputs: Inputs, p: Parameters, grid: Grid | None = None) -> Scene:
         grids.mask_onto(inputs[name], grid, name) if name in inputs else None for name in ("reference", "water")
     )
     elevation = grids.band_onto(inputs["dem"], grid, "dem") if "dem" in inputs else None
-    if before is None or "coarse" not in inputs:
+    if before is None:
         note("No `before` and `coarse`: the bands are compared, and nothing is predicted.")
-        before = None
+    elif "coarse" not in inputs:
+        note("No `coarse`: water is mapped on both dates, and nothing is predicted.")
+    site = inputs["after"].attrs
     return Scene(
         grid,
-        inputs["after"].attrs.get("site", ""),
+        site.get("site", ""),
         units["after"],
         fine_image(inputs, "after", grid),
-        before,
+        before if "coarse" in inputs else None,
         target,
         inputs.get("coarse"),
         inputs.get("coarse_before"),
         elevation,
         truth,
         truth if water is None else water,
+        before,
+        site.get("dam"),
+        grids.mask_onto(site["reservoir"], grid, "reservoir") if "reservoir" in site else None,
     )
 
 
@@ -77,10 +108,7 @@ def coarse_cells(coarse: xr.Dataset, grid: Grid) -> xr.Dataset:
     own = Grid.of(coarse)
     if grids.pixel_size_in(own, grid.crs) >= 1.5 * grid.pixel_size:
         return coarse
-    note(
-        f"Warning: `coarse` is as fine as `before`; cells of {_ASSUMED_BLOCK} pixels are assumed. Give their "
-        "size as `block`."
-    )
+    warn(f"`coarse` is as fine as `before`; cells of {_ASSUMED_BLOCK} pixels are assumed. Give their size as `block`.")
     return grids.onto(coarse, Grid.covering(own.crs, own.bounds, _ASSUMED_BLOCK * own.pixel_size), "coarse")
 
 
@@ -109,6 +137,13 @@ def mixture_of(fine: Grid, coarse: xr.Dataset, counts: np.ndarray, cells: np.nda
         )
     if not usable:
         note("No coarse cell is clear and covered by the earlier image, so the result is empty.")
+    elif usable < _FEWEST_CELLS_A_CLASS * counts.shape[-1]:
+        warn(f"only {usable} coarse cells determine {counts.shape[-1]} classes; lower `classes` or give a larger scene")
+    elif (share := usable * cell_size**2 / (np.prod(fine.shape) * fine.pixel_area)) < _LEAST_USABLE_SHARE:
+        warn(
+            f"the class values rest on {share:.0%} of the scene, the rest being cloud or outside `coarse` or `before`; "
+            "see `min_coverage`"
+        )
     return Mixture(grid, cells, counts / np.where(covered, total, np.nan), values, bands, cell_size)
 
 
@@ -185,17 +220,37 @@ def collect(
         result.scores |= prefixed("water_auc", ranks["auc"])
         if not predictions:
             result.headline = "AUC for water: " + ", ".join(f"{band} {auc:.2f}" for band, auc in ranks["auc"].items())
+    result |= water_map.analyse(scene, p)
     if mixed is None:
         return result
     predicted, values = predictions[p.unmixing], class_table(mixed, solutions)
     result.work |= {"classes": classes, "mixed": mixed, "predicted": predicted}
     changes = differences(scene, predicted)
     floods, own_errors = flood_maps(changes, p), {}
-    result.rasters = rasters(scene, predicted, changes, floods)
+    result.rasters = rasters(scene, predicted, changes, floods) | result.rasters
     if (errors := score_predictions(scene, predictions, p)) is not None:
         result.tables["prediction_rmse"] = errors
         own_errors = prefixed("rmse", errors.loc[p.unmixing]) | {"rmse_by_prediction": errors.T.to_dict()}
-    return result | summarise(score_maps(scene, floods, p), confusion(scene, floods), values, own_errors)
+    table = score_maps(scene, floods | baseline_maps(scene, changes), p)
+    warn_if_doubtful(table, np.isfinite(floods["predicted"]).mean())
+    return result | summarise(table, confusion(scene, floods), values, own_errors, is_control(scene))
+
+
+def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
+    """The values that depend on the sensor or the site."""
+    with silenced():
+        scene = align({name: inputs[name] for name in ("before", "after", "coarse") if name in inputs}, p)
+        found = water_map.from_scene(scene, p)
+        if scene.before is None:
+            return found
+        cells = mixture(scene, np.where(np.isfinite(sum(scene.before.values())), 0, -1), p)
+        found |= estimates.from_cells(cells) | estimates.from_greenness(scene.after)
+        if not p.is_set("threshold"):
+            p = p.model_copy(update={name: value for name, (value, _) in found.items() if not p.is_set(name)})
+            classes = estimates.quick_classes(scene.before, p)
+            mixed = mixture(scene, classes, p)
+            found |= estimates.from_prediction(predict(classes, mixed, solve(mixed, p))[p.unmixing], scene.after)
+    return found
 
 
 def analyse(inputs: Inputs, p: Parameters) -> Result:
