@@ -21,7 +21,7 @@ _FIGURES = {
     12: ("The coarse image", "it shows the right season, and no field"),
     13: ("The predicted image", "the fields have the earlier image's shapes and the coarse image's crops"),
     14: ("Before − after, close up", "healthy fields are red, having grown, and buried ones are missed"),
-    15: ("Predicted − after, close up", "buried fields are red, and the season's change is mostly gone"),
+    15: ("Predicted − after, close up", "flooded fields are red, and the season's change is mostly gone"),
     16: ("Before − after, whole scene", "the season's change is red all over, and hides the damage"),
     17: ("Predicted − after, whole scene", "strong red is mostly confined to the flooded valleys"),
 }

@@ -12,15 +12,27 @@ _RMSE = (
     "RMSE of red, NIR: {rmse_red:.4f}, {rmse_nir:.4f}; %s {rmse_by_prediction[%s][red]:.4f}, "
     "{rmse_by_prediction[%s][nir]:.4f}"
 )
+_FLOOD_IN_COARSE = "the coarse image postdates a flood, whose change follows no class of the earlier image"
+
+SUMMARY = (
+    "The paper's finding on bands holds on a real flood: water is darkest in SWIR, and the visible bands show it "
+    "poorly. On a real change of season, unmixing predicts the red and NIR bands better than the old image does. It "
+    "does not transfer to a coarse image taken after a flood, which the paper does not ask of it. Whether the "
+    "difference image finds real damage is unknown, since no public set at hand has the three images and a damage "
+    "map. In simulation it does far better than before − after, but its NIR band does worse than its red band, or "
+    "than the later image's NDVI with no prediction at all. The repeat cycle and one date are "
+    "misprinted."
+)
 
 
-def _beats(case: str, baseline: str, name: str, caveat: str = "") -> Row:
+def _beats(case: str, baseline: str, name: str, outside: str = "") -> Row:
     return Row(
         f"Prediction against {name}",
         "Unmixing recovers the fine image of the coarse date (not scored in the paper)",
         case,
-        _RMSE % (name, baseline, baseline) + caveat,
+        _RMSE % (name, baseline, baseline),
         lambda s: all(s[f"rmse_{band}"] < s["rmse_by_prediction"][baseline][band] for band in ("red", "nir")),
+        outside=outside,
     )
 
 
@@ -85,10 +97,25 @@ ROWS = [
         holds=lambda s: s["flagged_percent"] < s["conventional_flagged_percent"],
     ),
     Row("Table 1", "The scenes", found="Transcribed", verdict=NEEDS_SCENES),
-    _beats("boreas", "old_image", "the old image"),
-    _beats(
-        "gwydir", "upsampled", "cubic upsampling", ". A hard case: the change is a flood, which follows no old class"
+    Row(
+        "The season is taken out",
+        "The predicted image removes the season's change from the difference",
+        "boreas",
+        "Nothing flooded: {flagged_percent:.1f}% is flagged, against "
+        "{conventional_flagged_percent:.1f}% by before − after",
+        lambda s: s["flagged_percent"] < s["conventional_flagged_percent"],
     ),
+    Row(
+        "Damage is found",
+        "The damage can be identified without an expert's reading (not scored in the paper)",
+        found="F1 {f1:.2f} at our threshold, against {conventional_f1:.2f} for before − after. Baselines: "
+        "{red_alone_f1:.2f} by the red difference, {ndvi_alone_f1:.2f} by the later NDVI",
+        holds=lambda s: s["f1"] > s["conventional_f1"],
+    ),
+    _beats("boreas", "old_image", "the old image"),
+    _beats("boreas", "upsampled", "cubic upsampling", "the paper makes no comparison with upsampling"),
+    _beats("gwydir", "old_image", "the old image", _FLOOD_IN_COARSE),
+    _beats("gwydir", "upsampled", "cubic upsampling", _FLOOD_IN_COARSE),
     arithmetic(
         "Repeat cycle",
         "17 days",

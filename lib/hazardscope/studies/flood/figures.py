@@ -33,6 +33,7 @@ LOOKS = {
     "difference_conventional": ("Absolute conventional difference, {band}", "magma"),
 }
 _CLOSE_UP_PIXELS = 170
+_AROUND_DAM_M = 3400
 _MAP_NAMES = DIFFERENCES | {"red_alone": "Baseline: red difference", "ndvi_alone": "Baseline: NDVI after"}
 _BLACK_BELOW_DEVIATIONS = 1.5
 
@@ -41,7 +42,10 @@ def focus(scene: Scene) -> Bounds:
     """The window for close-ups: at a breached dam, else where the reference is densest or the infrared fell most."""
     grid, interest = scene.grid, scene.truth
     if scene.dam is not None:
-        return maps.close_up(grid, scene.dam, _CLOSE_UP_PIXELS * grid.pixel_size)
+        x, y = np.meshgrid(grid.x, grid.y)
+        below = (scene.truth == 1) & (np.hypot(x - scene.dam[0], y - scene.dam[1]) < _AROUND_DAM_M / 2)
+        centre = (x[below].mean(), y[below].mean()) if below.any() else scene.dam
+        return maps.close_up(grid, centre, _AROUND_DAM_M)
     if interest is None:
         infrared = "swir1" if "red" not in scene.after and "swir1" in scene.after else _infrared(scene.after)[0]
         interest = (scene.earlier or scene.after).get(infrared, np.nan) - scene.after[infrared]

@@ -176,7 +176,8 @@ class _Landscape:
         buried = np.maximum(fields.smoothstep(depth, 0, 0.7), self.lake)
         ponded = (depth > 0.5) & (fields.fractal(rng, shape, 22, 3) > 0.9)
         water = (ponded | self._river(1.3)) & (self._sea < 0.5)
-        deposit = mix(SPECTRA["sand"], "wet soil", np.clip(0.45 + 0.12 * fields.fractal(rng, shape, 50), 0, 1))
+        # Days after a typhoon the sediment is still wet, but for patches that have drained.
+        deposit = mix(SPECTRA["wet sand"], "sand", np.clip(0.1 + 0.12 * fields.fractal(rng, shape, 50), 0, 1))
         image = mix(mix(image, deposit, buried), "muddy water", water)
         damaged = ((buried > 0.3) | water) & ~self._river(1) & (self._sea < 0.5)
         return image, damaged, water | (self._sea > 0.5)
