@@ -33,7 +33,7 @@ _FEWEST_PIXELS = 50
 
 @dataclass(frozen=True)
 class Look:
-    """What one date shows: the smoothed water index and SWIR, both NaN where the ground is not seen."""
+    """What one date shows: the smoothed water index and the SWIR, both NaN where the ground is not seen."""
 
     index: np.ndarray
     swir: np.ndarray
@@ -81,11 +81,10 @@ def cloud_or_snow(image: Bands, brightness: float) -> np.ndarray:
 
 
 def look(image: Bands, brightness: float, sigma: float) -> Look:
-    """Mask one date's cloud, and smooth the rest by a Gaussian of ``sigma`` pixels."""
+    """Mask one date's cloud, and smooth its index by a Gaussian of ``sigma`` pixels."""
     cloud, index = cloud_or_snow(image, brightness), water_index(image)
     hidden = cloud | np.isnan(index)
-    index, swir = (gaussian_mean(np.where(hidden, np.nan, layer), sigma) for layer in (index, image["swir1"]))
-    return Look(index, swir)
+    return Look(gaussian_mean(np.where(hidden, np.nan, index), sigma), np.where(hidden, np.nan, image["swir1"]))
 
 
 def reach(sigma: float) -> int:
@@ -95,8 +94,8 @@ def reach(sigma: float) -> int:
 
 def water_threshold(index: np.ndarray) -> float:
     """Otsu's threshold of the index, kept near 0; a fixed one if it does not part land from water."""
-    values = index[np.isfinite(index)]
-    if values.size < _FEWEST_PIXELS or values.min() == values.max():
+    values = index[np.isfinite(index)].astype(float)
+    if values.size < _FEWEST_PIXELS or np.ptp(values) < _LEAST_RISE:
         return _LONE_THRESHOLD
     split = threshold_otsu(values)
     low, high = values[values <= split].mean(), values[values > split].mean()

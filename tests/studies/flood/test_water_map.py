@@ -123,6 +123,6 @@ def test_new_water_gives_the_inundation_study_its_depth(tmp_path, main):
     assert main("apply", case, "--out", tmp_path / "water")[0] == 0
     write_raster(tmp_path / "dem.tif", ground)
     chained = write_case(tmp_path, "inundation", {"dem": "dem.tif", "water": "water/new_water.tif"}, "depth")
-    assert main("apply", chained, "--out", tmp_path / "depth")[0] == 0
+    assert main("apply", chained, "-p", "smoothing_m", "0", "--out", tmp_path / "depth")[0] == 0
     errors = (read_raster(tmp_path / "depth/depth_improved.tif") - (level - ground))[ground < level - 0.1]
     assert np.sqrt(np.mean(errors**2)) < 0.1

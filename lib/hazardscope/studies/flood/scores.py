@@ -80,7 +80,7 @@ def baseline_layers(scene: Scene, changes: dict[str, Image]) -> Image:
 
 def otsu(sample: np.ndarray) -> float:
     """Otsu's threshold of the finite values."""
-    values = sample[np.isfinite(sample)]
+    values = sample[np.isfinite(sample)].astype(float)
     return float(threshold_otsu(values)) if values.size else np.inf
 
 
