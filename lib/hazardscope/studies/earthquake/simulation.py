@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import geopandas as gpd
@@ -33,6 +34,11 @@ _ROOFS = np.array([[0.52, 0.30, 0.22], [0.62, 0.60, 0.56], [0.45, 0.42, 0.40], [
 
 def simulate(seed: int) -> dict[str, Any]:
     """Both dates at 1.25 m, optical pictures, and 36 training and 38 test footprints with estimated heights."""
+    return _town(seed)[0]
+
+
+def _town(seed: int) -> tuple[dict[str, Any], Callable[[float], dict[str, Any]]]:
+    """The inputs, and a function that images both dates again with another number of looks."""
     rng = np.random.default_rng(seed)
     grid, fine = Grid.covering(32645, BOUNDS, 1.25), Grid.covering(32645, BOUNDS, 1.0)
     labelled, courts = _courts(rng)
@@ -87,6 +93,12 @@ def simulate(seed: int) -> dict[str, Any]:
 
     ground = np.dstack([on_fine(colours[cover, band]) for band in range(3)])
     inputs: dict[str, Any] = {}
+    echoes = {}
+
+    def imaged(date: str, looks: float) -> Any:
+        diffuse, stable, error_db = echoes[date]
+        return grid.scene({"sigma0": radar.observe(rng, diffuse, stable, looks, 0.55, -22, error_db)}, "power")
+
     for name, points, standing, rubble, error_db, sun in (
         ("before", intact, ~is_new, 0 * heaps, 0.0, 38),
         ("after", altered, ~collapsed, np.minimum(heaps, 1), -0.4, 20),
@@ -99,14 +111,15 @@ def simulate(seed: int) -> dict[str, Any]:
             + rubble * radar.power(rng.normal(-9, 3.5, grid.shape))
         ) * lit
         # Some of a building's echo is many weak returns a pixel, which fade between the dates like speckle.
-        sigma0 = radar.observe(rng, diffuse + 0.4 * echo, 0.6 * echo + clutter * lit, 1, 0.55, -22, error_db)
-        inputs[name] = grid.scene({"sigma0": sigma0}, "power")
+        echoes[name] = diffuse + 0.4 * echo, 0.6 * echo + clutter * lit, error_db
+        inputs[name] = imaged(name, 1)
         inputs[f"optical_{name}"] = aerial.picture(
             rng, fine, ground, footprints[standing], heights[standing], roofs[standing], on_fine(rubble), sun
         )
     # The analyst's heights are estimates, in steps of 2 m.
     estimated = np.maximum(2 * np.round((labelled.height + rng.normal(0, 1.2, len(labelled))) / 2), 4)
-    return inputs | {"footprints": labelled.assign(height=estimated).set_crs(grid.crs)}
+    inputs["footprints"] = labelled.assign(height=estimated).set_crs(grid.crs)
+    return inputs, lambda looks: inputs | {date: imaged(date, looks) for date in echoes}
 
 
 def _scatter(rng: np.random.Generator, count: int) -> np.ndarray:

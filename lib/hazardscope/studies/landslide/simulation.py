@@ -5,6 +5,8 @@ The volcano, the town and the airport are schematic, and closer together than on
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -25,6 +27,11 @@ _SUMMIT, _TOWN, _AIRPORT = (3100, 700), (520, 1350), (720, 2800)  # metres from 
 
 def simulate(seed: int) -> dict[str, Any]:
     """Both dates in HH and HV at 2.5 m, a 5 m DEM, the slides' outlines, and the regions of note."""
+    return _island(seed)[0]
+
+
+def _island(seed: int) -> tuple[dict[str, Any], Callable[[float], dict[str, Any]]]:
+    """The inputs, and a function that images both dates again with another number of looks."""
     rng = np.random.default_rng(seed)
     coarse, medium, grid = (Grid.covering(32654, BOUNDS, size) for size in (10, 5, 2.5))
     rough, drainage = _volcano(rng, coarse)
@@ -41,7 +48,7 @@ def simulate(seed: int) -> dict[str, Any]:
     scatterers = radar.building_scatterers(rng, new_houses, np.full(len(new_houses), 6.0), VIEW)
     gain = radar.terrain_gain(height, grid.pixel_size, VIEW)
     texture = (fields.fractal(rng, grid.shape, 25, 2), fields.fractal(rng, grid.shape, 30, 2.5))
-    scenes = {}
+    scenes, sensors = {}, {}
     for name, cover, count, looks, blur, error_db in (
         ("before", before, len(old_houses), 4, 0.7, (0.0, 0.0)),
         # The newer sensor is sharper. Its calibration is lower in both channels, and not quite equally so.
@@ -49,7 +56,8 @@ def simulate(seed: int) -> dict[str, Any]:
     ):
         standing = scatterers[scatterers.owner < count]
         echo, lit = radar.image_buildings(grid, standing, new_houses[:count], np.full(count, 6.0), VIEW)
-        scenes[name] = _observe(rng, grid, cover, gain * lit, echo, texture, looks, blur, error_db)
+        sensors[name] = partial(_observe, rng, grid, cover, gain * lit, echo, texture, blur=blur, error_db=error_db)
+        scenes[name] = sensors[name](looks)
 
     regions = {
         "new building by the airport": growth,
@@ -57,13 +65,14 @@ def simulate(seed: int) -> dict[str, Any]:
         "run-out in the flat town": slides & (height < 35),
         "slides in forest": slides & (before == FOREST) & (height >= 35),
     }
-    return scenes | {
+    inputs = scenes | {
         "dem": medium.scene({"elevation": dem}, "m"),
         "reference": gpd.GeoDataFrame(geometry=list(_outline(grid, slides).geoms), crs=grid.crs),
         "regions": gpd.GeoDataFrame(
             {"name": list(regions)}, geometry=[_outline(grid, mask) for mask in regions.values()], crs=grid.crs
         ),
     }
+    return inputs, lambda looks: inputs | {date: sensor(looks) for date, sensor in sensors.items()}
 
 
 def _distance(grid: Grid, point: tuple[float, float], squeeze: float = 1) -> np.ndarray:
