@@ -1,11 +1,13 @@
 """A small map that shows where a scene is, drawn with no network.
 
 ``land.geojson`` is the land of Natural Earth 4.1.0 (public domain), simplified: 1:50m for southern and
-eastern Asia, where the papers' sites are, and 1:110m elsewhere.
+eastern Asia, where the papers' sites are, and 1:110m elsewhere. ``places.json`` holds Natural Earth's
+1:110m land borders and cities, as geopandas 0.14.4 ships them. The borders are those of actual control.
 """
 
 from __future__ import annotations
 
+import json
 import math
 from pathlib import Path
 
@@ -44,3 +46,21 @@ def show_location(ax: Axes, sites: dict[str, Grid], span_deg: float = 12) -> Non
     ax.add_artist(ScaleBar(_KM_A_DEGREE * squeeze, "km", box_alpha=0.8, border_pad=0.3, **scale))
     style.swatch(ax, "Land (Natural Earth)", "#F1EDE3")
     style.swatch(ax, "Sea", "#DCEBF5")
+
+
+def show_places(ax: Axes) -> None:
+    """Add the borders and the main cities to a map of :func:`show_location`."""
+    places = json.loads(Path(__file__).with_name("places.json").read_text(encoding="utf-8"))
+    (west, east), (south, north) = ax.get_xlim(), ax.get_ylim()
+    borders = shapely.clip_by_rect(shapely.MultiLineString(places["borders"]), west, south, east, north)
+    if not borders.is_empty:
+        maps.show_outlines(ax, [borders], "Border", style.GREY, linewidths=0.7)
+    named: list[tuple[float, float]] = []
+    # The scale bar has the bottom of the map, and a name needs room at the sides.
+    for name, (x, y) in places["cities"].items():
+        across, up = (x - west) / (east - west), (y - south) / (north - south)
+        crowded = any(abs(across - other[0]) < 0.3 and abs(up - other[1]) < 0.08 for other in named)
+        if 0.1 < across < 0.9 and 0.2 < up < 0.95 and not crowded:
+            named.append((across, up))
+            ax.plot(x, y, "o", color=style.INK, markersize=2)
+            maps.annotate(ax, x, y, name, xytext=(0, -8), size=6.5)

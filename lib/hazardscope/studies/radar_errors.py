@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+import pandas as pd
 from scipy import ndimage
 
 from hazardscope import notes
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.data.schema import Case
+from hazardscope.display import markdown
 from hazardscope.studies.base import Inputs, Result
 from hazardscope.studies.job import Job
-
-LOOKS = {"1 look": 1.0, "20 looks": 20.0}
 
 
 def with_errors(inputs: Inputs) -> Iterator[tuple[str, Inputs]]:
@@ -33,6 +33,24 @@ def with_errors(inputs: Inputs) -> Iterator[tuple[str, Inputs]]:
 def as_a_newcomer(study: str, inputs: Inputs, **given: Any) -> tuple[Result, bool]:
     """A study's result on inputs in memory with nothing set but ``given``, and whether it carries a warning."""
     job = Job.prepare(Case.model_validate({"study": study, "name": "validation", "kind": "simulated"}), given)
-    with notes.recorded() as remarks:
-        result = job.analyse(inputs)
-    return result, bool(notes.with_warnings("", remarks))
+    remarks = notes.Notes(lambda _: None)
+    result = job.analyse(inputs)
+    return result, bool(notes.with_warnings("", remarks.lines))
+
+
+def trial_table(trials: pd.DataFrame, columns: Mapping[str, str], form: str) -> str:
+    """Markdown of each condition's mean and range over the seeds, and then their mean and the worst of them.
+
+    ``trials`` has a row for each seed and ``condition``, with the scores in ``columns`` and whether it ``warned``.
+    """
+    conditions = trials.groupby("condition", sort=False)
+    rows = [
+        [str(name)]
+        + [f"{runs[key].mean():{form}} ({runs[key].min():{form}} to {runs[key].max():{form}})" for key in columns]
+        + [f"{runs['warned'].sum()} of {len(runs)}"]
+        for name, runs in conditions
+    ]
+    means = conditions[list(columns)].mean()
+    for name, values in (("**Mean**", means.mean()), ("**Worst condition**", means.min())):
+        rows.append([name, *(format(value, form) for value in values), ""])
+    return markdown.table(["Images", *columns.values(), "Runs with a warning"], rows)

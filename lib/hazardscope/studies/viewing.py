@@ -10,7 +10,7 @@ import pandas as pd
 
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
-from hazardscope.methods import radar, viewing, windows
+from hazardscope.methods import radar, scores, viewing, windows
 from hazardscope.notes import silenced, warn
 from hazardscope.studies.base import Estimates, Inputs
 from hazardscope.studies.frames import Frame
@@ -50,6 +50,12 @@ def from_scene(inputs: Inputs, p: Any) -> Estimates:
     if getattr(p, "layover", "derived") == "derived":
         found |= _geometry(radar.decibels(power("before")), frame.grid, buildings, p)
     return found | _window(buildings["width"], frame.grid.pixel_size, p)
+
+
+def warn_of_missing(layer: np.ndarray) -> None:
+    """Warn if most of a result's map is empty. A slanted swath alone can leave nearly half of its grid so."""
+    if (share := np.isnan(layer[scores.overview(layer.shape)]).mean()) > 0.5:
+        warn(f"{share:.0%} of the scene lacks data on one date or both; check the images' overlap and `nodata`.")
 
 
 def _buildings(footprints: gpd.GeoDataFrame, grid: Grid, p: Any) -> gpd.GeoDataFrame:

@@ -1,9 +1,12 @@
 """Kathmandu's Table 3, from the printed rows."""
 
+import re
+
 import numpy as np
 import pytest
 
 import hazardscope
+from hazardscope.studies.earthquake import claims
 
 
 @pytest.fixture(scope="module")
@@ -37,3 +40,16 @@ def test_thresholds_and_constants_are_recovered(result):
 def test_the_table_follows_the_threshold():
     matrix = hazardscope.analyse("earthquake/printed", r_threshold=0.19).tables["confusion_matrix_r"]
     assert matrix.loc["collapsed"].tolist() == [5, 5, 3]
+
+
+def test_the_headline_owns_to_the_misses(result):
+    assert "5 of 11 with major damage" in result.headline
+    assert "no better than the paper's rule" in result.headline
+
+
+def test_the_ledger_claims_only_what_is_printed(result):
+    verdicts = {row.item: row.judge("printed", result.scores) for row in claims.ROWS if row.case == "printed"}
+    assert verdicts["Fig. 4"] == verdicts["Fig. 5"] == "needs the original scenes"
+    assert verdicts["The rule as worded"] == verdicts["The z of standing buildings"] == "ambiguous"
+    means = [f"{result.scores['class_means'][grade]['correlation']:.2f}" for grade in ("collapsed", "major", "minor")]
+    assert re.findall(r"0\.\d\d", next(row.printed for row in claims.ROWS if row.item == "Fig. 9")) == means

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.axes import Axes
@@ -11,7 +10,7 @@ from sklearn.metrics import roc_curve
 
 from hazardscope.data.grids import Bounds
 from hazardscope.display import locator, maps, pairs, style
-from hazardscope.methods import scores
+from hazardscope.methods import radar, scores
 from hazardscope.methods.change import z_factor
 from hazardscope.studies.base import Result, Scores
 from hazardscope.studies.earthquake.parameters import Change, Thresholds
@@ -20,9 +19,9 @@ from hazardscope.studies.pairs import Pair
 
 # The paper's red, yellow and green, in shades and with markers that survive colour blindness.
 GRADES = {
-    "collapsed": ("Collapsed", "#D7191C", "o"),
-    "major": ("Major damage", "#F5C400", "s"),
-    "minor": ("Minor or no damage", style.GREEN, "^"),
+    "collapsed": ("Collapsed", "#F0282B", "o"),
+    "major": ("Major damage", "#FFD92F", "s"),
+    "minor": ("Minor or no damage", "#1FBF8F", "^"),
 }
 RULES = {"r": "By correlation", "z": "By z-factor"}
 LOOKS = {
@@ -31,6 +30,7 @@ LOOKS = {
     "z_factor": ("z-factor", "magma"),
 }
 _LABELS = {"correlation": "Correlation r", "difference_db": "Difference d (dB)", "z_factor": "z-factor"}
+_EPICENTRE = (84.7314, 28.2305)  # longitude and latitude of the USGS event us20002926
 
 
 def location(pair: Pair) -> Figure | None:
@@ -39,11 +39,17 @@ def location(pair: Pair) -> Figure | None:
         return None
     figure = style.new_figure(style.WIDTH, 3.1)
     axes = list(figure.subplots(1, 2))
-    locator.show_location(axes[0], {"Imaged area": pair.grid}, 24)
+    locator.show_location(axes[0], {"": pair.grid}, 10)
+    locator.show_places(axes[0])
+    axes[0].plot([], [], "s", color=style.RED, markersize=4.5, label="Imaged area")
+    (west, east), (south, north) = axes[0].get_xlim(), axes[0].get_ylim()
+    if west < _EPICENTRE[0] < east and south < _EPICENTRE[1] < north:
+        axes[0].plot(*_EPICENTRE, "*", color=style.BLUE, markersize=9, label="Epicentre, 25 April 2015 (USGS)")
+        maps.annotate(axes[0], 82.3, 28.7, "NEPAL")
     maps.frame(axes[1], pair.grid)
-    maps.show_field(axes[1], pair.grid, 10 * np.log10(pair.before), "σ⁰ (dB)", "gray")
+    maps.show_field(axes[1], pair.grid, radar.decibels(pair.before), pairs.level_label(pair.before), "gray")
     style.titles(axes, "Location", "Imaged area, before")
-    style.legend(figure)
+    style.legend(figure, 3)
     return figure
 
 
@@ -61,7 +67,7 @@ def overview(pair: Pair, change: Change, outlines: pd.DataFrame | None) -> Figur
     for name, block in _blocks(outlines).items():
         box = shapely.box(*around(block, 8))
         for ax in axes:
-            maps.show_outlines(ax, [box], "Training block", style.INK if ax in axes[:2] else style.YELLOW)
+            maps.show_outlines(ax, [box], "Training block", style.BLUE if ax in axes[:2] else style.YELLOW)
             maps.annotate(ax, box.bounds[0], box.bounds[3], name)
     style.legend(figure, only=[axes[3]])
     return figure
@@ -164,7 +170,7 @@ def _panels(pair: Pair, change: Change, bounds: Bounds | None, optical: bool) ->
     figure, axes = maps.map_panels(grid, 2, 3 if six else 2, bounds, None if six else 6.4, bars=six)
     # Without the optical images the paper puts the composite third.
     r_ax, d_ax, z_ax, both_ax = axes[:4] if optical else (axes[0], axes[1], axes[3], axes[2])
-    maps.show_field(r_ax, grid, change.correlation, _LABELS["correlation"], "cividis", (-0.4, 1), below=six)
+    maps.show_field(r_ax, grid, change.correlation, _LABELS["correlation"], "gray", (-0.4, 1), below=six)
     maps.show_field(d_ax, grid, change.difference, _LABELS["difference_db"], "PuOr_r", (-8, 8), below=six)
     maps.show_field(z_ax, grid, change.z, _LABELS["z_factor"], "magma", (-0.5, 1), below=six)
     pairs.show_two_dates(both_ax, grid, change.before, change.after)
@@ -189,8 +195,8 @@ def around(rows: pd.DataFrame, margin: float) -> Bounds:
 def _outline_grades(ax: Axes, rows: pd.DataFrame, column: str, **options: str) -> None:
     for grade, (label, colour, _) in GRADES.items():
         if len(shapes := rows.loc[rows["damage"] == grade, column]):
-            maps.show_outlines(ax, shapes, None, "white", linewidths=1.9, alpha=0.7 * (not options))
-            maps.show_outlines(ax, shapes, None if options else label, colour, linewidths=1.1, **options)
+            maps.show_outlines(ax, shapes, None, "black", linewidths=2.1, alpha=0.85)
+            maps.show_outlines(ax, shapes, None if options else label, colour, linewidths=1.3, **options)
 
 
 def roc(better: Result) -> Figure | None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hazardscope.methods import learning, scores
 from hazardscope.notes import note, silenced
-from hazardscope.studies.base import Result, compared
+from hazardscope.studies.base import Result, Scores, compared
 from hazardscope.studies.earthquake import scores as scoring
 from hazardscope.studies.earthquake import steps
 from hazardscope.studies.earthquake.parameters import MEASURES, Change, Parameters
@@ -28,6 +28,14 @@ def cross_validate(judged: pd.DataFrame, p: Parameters) -> pd.DataFrame:
     return judged.join(
         pd.DataFrame({"collapsed_by_learnt_r": called, "collapse_probability": probability}, measured.index)
     )
+
+
+def _difference_alone(judged: pd.DataFrame, test: pd.Index, p: Parameters) -> Scores:
+    """The scores of the simplest rule that uses the images: a threshold on |d|, learnt without the building itself."""
+    measured = judged.dropna(subset=list(MEASURES))
+    size, truth, tested = measured["difference_db"].abs().to_numpy(), _truth(measured), measured.index.isin(test)
+    called = learning.held_out_threshold(size, truth, p.seed)
+    return scores.item_scores(called[tested], truth[tested]) | {"auc": scores.auc(size[tested], truth[tested])}
 
 
 def height_sensitivity(pair: Pair, maps: Change, judged: pd.DataFrame, p: Parameters) -> pd.DataFrame:
@@ -65,6 +73,9 @@ def improve(paper: Result, p: Parameters) -> Result:
     }
     result = compared(rows)
     result.headline = "cross-validated classifier: {overall_accuracy:.1%}".format(**rows["improved"])
+    if rows["improved"]["overall_accuracy"] <= rows["paper"]["overall_accuracy"]:
+        result.headline += ", no better than the paper's rule"
+    result.scores["difference_alone"] = _difference_alone(judged, test.index, p)
     result.tables["confusion_matrix_improved"] = scores.confusion(
         rules["improved"][0], truth, ("damaged", "not damaged")
     )

@@ -57,7 +57,7 @@ class Parameters(RadarParameters):
     """The defaults are the paper's; the weight and the scale are recovered from its tables."""
 
     speckle_window_px: int = Field(3, ge=1, le=51, description="Side of the Enhanced Lee filter")
-    looks: float = Field(1.0, ge=0.5, le=1000, description="Equivalent number of looks of the images")
+    looks: float = Field(1.0, ge=0.5, le=1000, description="Equivalent number of looks; unset, from the speckle")
     window_px: int = Field(11, ge=3, le=201, description="Side of the window of d and r")
     weight: float = Field(0.5, ge=0, le=10, description="w in eq. 3")
     z_scale_db: float | None = Field(8.0, ge=0.1, le=100, description="Divisor of |d| in eq. 3; none for max|d|")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hazardscope.methods import change, radar, scores
 from hazardscope.notes import note
+from hazardscope.studies import viewing
 from hazardscope.studies.base import Result, Scores, prefixed
 from hazardscope.studies.earthquake.parameters import _NUMBERS, DAMAGE, MEASURES, Parameters, Thresholds
 from hazardscope.studies.frames import Frame
@@ -106,6 +107,7 @@ def recover_constants(buildings: pd.DataFrame, p: Parameters) -> Scores:
 
 def map_result(frame: Frame, difference: np.ndarray, correlation: np.ndarray) -> Result:
     """What the maps alone say."""
+    viewing.warn_of_missing(difference)
     found = {"median_correlation": scores.median(correlation), "median_difference_db": scores.median(difference)}
     return Result("median correlation {median_correlation:.2f}".format(**found), found | frame.scores)
 
@@ -118,6 +120,8 @@ def with_buildings(result: Result, judged: pd.DataFrame | None, limits: Threshol
         result.vectors["buildings"] = judged.drop(columns="imaged")
     result.scores |= {f"{rule}_threshold": limit for rule, limit in limits.items()} | score(judged, limits)
     result.scores |= {f"{rule}_called_collapsed": np.sum(judged[f"collapsed_by_{rule}"] == 1) for rule in limits}
+    if count := int(judged["collapsed_by_r"].notna().sum()):
+        result.headline = f"{result.scores['r_called_collapsed']:,} of {count:,} buildings called collapsed by r"
     if len(training := listing(judged, "training")):
         result.scores["training_largest_difference_db"] = training["difference_db"].max()
         result.tables["table1_training_buildings"] = training
@@ -127,4 +131,6 @@ def with_buildings(result: Result, judged: pd.DataFrame | None, limits: Threshol
         result.headline = "overall accuracy {r_overall_accuracy:.1%} by r, {z_overall_accuracy:.1%} by z".format(
             **result.scores
         )
+        if major := matrices["r"]["major"].sum():
+            result.headline += f"; r finds {matrices['r'].loc['collapsed', 'major']} of {major} with major damage"
     return result

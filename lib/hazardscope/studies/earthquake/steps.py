@@ -10,7 +10,7 @@ import xarray as xr
 from hazardscope.data.grids import Grid
 from hazardscope.errors import InputError
 from hazardscope.methods import change, objects, radar, scores, windows
-from hazardscope.notes import note
+from hazardscope.notes import note, warn
 from hazardscope.studies import viewing
 from hazardscope.studies.base import Estimates, Inputs, Result
 from hazardscope.studies.earthquake.parameters import DAMAGE, PAPER_CHOICES, Change, Parameters, Thresholds
@@ -19,6 +19,7 @@ from hazardscope.studies.frames import Frame
 from hazardscope.studies.pairs import Pair, align_pair, read_labels
 
 _SETS = {"training": ("train",), "test": ("testing", "validation")}
+_MANY_UNJUDGED = 0.2
 
 
 def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
@@ -77,6 +78,8 @@ def measure(pair: Pair, maps: Change, outlines: pd.DataFrame | None, p: Paramete
 
 def with_means(outlines: pd.DataFrame, r: np.ndarray, d: np.ndarray, scale_db: float, p: Parameters) -> pd.DataFrame:
     """Add the means to the buildings. z comes from those two, as in the paper's tables."""
+    if np.isnan(r).sum() > _MANY_UNJUDGED * len(r):
+        warn(f"{np.isnan(r).mean():.0%} of the buildings lie off the valid pixels, unjudged; check `footprints`.")
     if np.isnan(r).any():
         note(f"{np.isnan(r).sum():,} footprints have no valid correlation, and are not judged.")
     z = change.z_factor(d, r, p.weight, scale_db)
@@ -105,7 +108,25 @@ def train(buildings: pd.DataFrame | None, p: Parameters) -> Thresholds:
         learnt = {rule: PAPER_CHOICES[f"{rule}_threshold"] for rule in chosen}
         if buildings is not None and None in chosen.values():
             note("No collapsed building has `set` = training: the paper's thresholds are used.")
+        if buildings is not None and p.r_threshold is None:
+            _doubt_borrowed_threshold(buildings["correlation"].dropna().to_numpy(), learnt["r"])
     return {rule: learnt[rule] if value is None else value for rule, value in chosen.items()}
+
+
+def _doubt_borrowed_threshold(r: np.ndarray, limit: float) -> None:
+    """Warn where the buildings show that a threshold from other images does not part them.
+
+    Either most lie below it, or many lie above it and yet nearer to it than to the usual building.
+    """
+    remedy = "set `r_threshold`, or give some collapsed footprints `set` = training."
+    called = np.sum(r <= limit)
+    near = np.sum((r > limit) & (r < (limit + scores.median(r)) / 2))
+    if called > max(len(r) / 2, 2):
+        warn(
+            f"{called / len(r):.0%} of the buildings are called collapsed, so the dates may differ everywhere; {remedy}"
+        )
+    elif near > max(called, 0.02 * len(r), 2):
+        warn(f"{near:,} buildings correlate poorly but pass the paper's threshold, made for other images; {remedy}")
 
 
 def judge(buildings: pd.DataFrame | None, limits: Thresholds) -> pd.DataFrame | None:

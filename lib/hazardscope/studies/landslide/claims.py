@@ -1,6 +1,6 @@
 """Liu and Yamazaki."""
 
-from hazardscope.studies.claims import NOT_COMPUTABLE, Row, arithmetic
+from hazardscope.studies.claims import NEEDS_SCENES, NOT_COMPUTABLE, Row, arithmetic
 
 _AIRPORT, _BARE, _TOWN, _FOREST = (
     "new building by the airport",
@@ -18,6 +18,14 @@ def _shown(region: str, stage: str = "slope") -> str:
     return f"{{regions_flagged_percent[{region}][{stage}]:.0f}}%"
 
 
+SUMMARY = (
+    "The paper prints no accuracy, and no real slide has been scored here, so its main claim is neither confirmed nor "
+    "contradicted. On real C-band images with no slide, the index stays near 0, though those images are already "
+    "despeckled. A simulation built to the paper's account shows its successes and its misses. In that simulation "
+    "the plain fall in HV, given an offset correction and the same filters, finds slides better than the index. "
+    "Whether it would on the paper's two sensors is unknown."
+)
+
 ROWS = [
     Row("Fig. 1", "HH and HV composites of both dates"),
     Row(
@@ -29,16 +37,25 @@ ROWS = [
         "Unchanged ground",
         "D<sub>N</sub> is about 0 there",
         "enga",
-        "Median {median_index_db:.2f} dB; at most {series_max_flagged_percent:.2f}% of pixels reach 3 dB on any pair",
+        "Median {median_index_db:.2f} dB; at most {series_max_flagged_percent:.2f}% of pixels reach 3 dB on any pair. "
+        "The images are already despeckled, which flatters that share",
         lambda s: abs(s["median_index_db"]) < 0.5 and s["series_max_flagged_percent"] < 1,
+        outside="C-band VV and VH of one sensor, with pixels of 30 m, 12 or 24 days apart",
     ),
     Row(
         "Calibration",
-        "A plain HV difference fails under an offset, and D<sub>N</sub> does not",
-        "enga",
-        "With 3 dB taken off one date, the HV difference flags {offset_flagged_percent_cross:.0f}% and "
-        "D<sub>N</sub> {offset_flagged_percent_dn:.2f}%",
-        lambda s: s["offset_flagged_percent_cross"] > 10 * s["offset_flagged_percent_dn"],
+        "D<sub>N</sub> lessens the difference between the two sensors",
+        None,
+        "An offset common to both channels cancels in eq. 1. That is algebra; only the scenes can show how much of "
+        "their difference is such an offset",
+        verdict=NEEDS_SCENES,
+    ),
+    Row(
+        "The plain HV difference",
+        "It can hardly tell damage from a difference in imaging conditions",
+        found="F1 {cross_f1:.2f} as it stands, but {comparison[baseline][f1]:.2f} with its offset removed and the same "
+        "filters, against {f1:.2f} for D<sub>N</sub>. Our simulated sensors differ by little more than an offset",
+        holds=lambda s: s["comparison"]["baseline"]["f1"] < s["f1"],
     ),
     Row(
         "Threshold of 3 dB",

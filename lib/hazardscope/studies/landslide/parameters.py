@@ -31,7 +31,7 @@ PAPER_CHOICES = {"threshold_db": 3.0, "window_px": 3, "min_area_m2": 625.0, "min
 class Parameters(RadarParameters):
     """The defaults are the paper's."""
 
-    window_px: int = Field(3, ge=1, le=101, description="Side of the averaging window of eq. 1")
+    window_px: int = Field(3, ge=1, le=101, description="Side of the window of eq. 1; unset, it follows the speckle")
     threshold_db: float = Field(3.0, ge=0, le=30, description="Least D_N that is flagged")
     min_area_m2: float = Field(625.0, ge=0, le=1e9, description="Objects of this area or less are dropped")
     min_slope_deg: float = Field(10.0, ge=0, le=90, description="Pixels of this slope or less are dropped")

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hazardscope.methods import scores
-from hazardscope.notes import note
+from hazardscope.notes import note, warn
+from hazardscope.studies import viewing
 from hazardscope.studies.base import Result, Scores, prefixed
 from hazardscope.studies.frames import Frame
 from hazardscope.studies.landslide.parameters import Parameters, Scene, Stages
@@ -17,6 +18,7 @@ from hazardscope.studies.landslide.parameters import Parameters, Scene, Stages
 CLASSES = ("landslide", "other")
 
 MAIN_SCORES = {"f1": "F1", "flagged_percent": "Pixels flagged (%)"}
+_LARGEST_MEDIAN_DB = 1.0  # a third of the paper's threshold
 
 
 def score(scene: Scene, called: np.ndarray, p: Parameters) -> Scores:
@@ -67,6 +69,12 @@ def summarise(
         note("The two dates share no valid pixel, so the result is empty.")
     elif slides.empty:
         note("No change passes the threshold and the filters, so the result is empty.")
+    viewing.warn_of_missing(index)
+    if abs(found["median_index_db"]) > _LARGEST_MEDIAN_DB:
+        warn(
+            f"D_N's median is {found['median_index_db']:+.1f} dB and not 0, so most of the scene changed or one "
+            "channel's calibration did; check `bands`, or move `threshold_db` by as much."
+        )
     headline = "{flagged_percent:.2f}% of pixels flagged"
     if found.get("recall", np.nan) >= 0:
         headline = "F1 {f1:.2f}, precision {precision:.2f}, recall {recall:.2f}"

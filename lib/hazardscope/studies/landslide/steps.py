@@ -8,15 +8,51 @@ from dataclasses import replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.methods import objects, polarimetry, radar, scores, terrain, windows
-from hazardscope.notes import note
-from hazardscope.studies.base import Inputs, Result, prefixed
+from hazardscope.notes import note, silenced, warn
+from hazardscope.studies import viewing
+from hazardscope.studies.base import Estimates, Inputs, Result, prefixed
 from hazardscope.studies.frames import Frame
 from hazardscope.studies.landslide.parameters import TEST_OFFSET_DB, Parameters, Scene, Stages
 from hazardscope.studies.landslide.scores import by_region, confusion, score, summarise
+
+_WIDEST_PX = 15
+_PAPER_WINDOW_M = 7.5
+_DEVIATIONS = 2.0  # of D_N's scatter that the threshold must clear, so that about 2% of pixels reach it by chance
+
+
+def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
+    """The shift between the dates, and the narrowest window that lifts the threshold clear of the speckle."""
+    found = viewing.from_scene(inputs, p)
+    if inputs["before"].attrs.get("polarisation") == "vv":
+        warn("VV and VH are probably C-band, where D_N may miss lost forest; the method is for L-band HH and HV.")
+    with silenced():
+        dates = {date: inputs[date] for date in ("before", "after")}
+        scene = align(dates, p.model_copy(update={name: value for name, (value, _) in found.items()}))
+    # A pixel as wide as the paper's window may stand alone, if the size filter is there to remove stray ones.
+    narrowest = 1 if _PAPER_WINDOW_M**2 <= scene.grid.pixel_area <= p.min_area_m2 / 4 else 3
+    for window in [p.window_px] if p.is_set("window_px") else range(narrowest, _WIDEST_PX + 1, 2):
+        index = polarimetry.standardised_difference(scene.before, scene.after, window)
+        scatter = polarimetry.scatter_of(index, window)
+        if not scatter > 0:  # there is no speckle to go by
+            return found
+        if _DEVIATIONS * scatter <= p.threshold_db:
+            break
+    if window != p.window_px:
+        found["window_px"] = window, "the narrowest in which D_N scatters by under half of the threshold"
+    # Chance makes patches of about a window's size, which the size filter removes only if they are small enough.
+    if window**2 * scene.grid.pixel_area > p.min_area_m2:
+        chance, flagged = special.ndtr(-p.threshold_db / scatter), scores.mean(flag(index, p))
+        if chance > max(flagged / 3, 0.005):
+            warn(
+                f"Speckle alone lifts about {chance:.1%} of pixels over the threshold, in patches too large for the "
+                "size filter; raise `window_px` or `min_area_m2`."
+            )
+    return found
 
 
 def align(inputs: Inputs, p: Parameters, frame: Frame | None = None) -> Scene:
@@ -72,7 +108,7 @@ def filter_slope(flagged: np.ndarray, degrees: np.ndarray | None, p: Parameters)
 
 
 def cross_drop(scene: Scene, p: Parameters) -> np.ndarray:
-    """The plain fall in cross-polarised backscatter, in dB: the baseline that the paper rejects."""
+    """The plain fall in cross-polarised backscatter, in dB, which the paper rejects for its calibration error."""
     return windows.window_mean(scene.before[1] - scene.after[1], p.window_px)
 
 
