@@ -7,9 +7,11 @@ from scipy import ndimage
 
 from hazardscope import notes
 from hazardscope.data.grids import Grid
+from hazardscope.methods.registration import measure_shift
 from hazardscope.methods.viewing import equivalent_looks
 from hazardscope.simulate import radar, towns
 from hazardscope.studies import get_study, viewing
+from hazardscope.studies.frames import Frame, RadarParameters
 
 KNOWN = {"incidence_deg": 39.5, "heading_deg": 350}
 
@@ -92,3 +94,20 @@ def test_dates_that_lie_apart_are_coregistered():
     inputs["after"]["sigma0"].values[:] = ndimage.shift(inputs["after"]["sigma0"], (0, 0.5), order=1, mode="nearest")
     assert read(inputs)[0]["coregister"] is True
     assert "coregister" not in read(inputs, coregister=False)[0]
+
+
+def test_a_far_shift_is_measured_but_left_to_the_user():
+    inputs = town()
+    inputs["after"]["sigma0"].values[:] = np.roll(inputs["after"]["sigma0"], 8, axis=1)
+    assert "coregister" not in read(inputs)[0]
+    with notes.recorded() as lines:
+        assert Frame.of(inputs, RadarParameters()).shift == pytest.approx((0, 8), abs=0.2)
+    assert "set `coregister`" in notes.with_warnings("", lines)
+
+
+def test_lost_streets_are_not_taken_for_a_shift(rng):
+    rows, columns = np.indices((200, 200))
+    houses = 10.0 * ((rows % 20 < 4) & (columns % 10 < 4))
+    before, after = houses * (rows < 150), houses * (rows >= 40)
+    shift = measure_shift(*(image + rng.normal(0, 1, image.shape) for image in (before, after)))
+    assert not np.hypot(*shift) > 0.3

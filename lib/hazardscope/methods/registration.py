@@ -30,4 +30,8 @@ def measure_shift(before: np.ndarray, after: np.ndarray) -> tuple[float, float]:
     # The best of all shifts matches a little by chance, the more so the smaller the image.
     if not match > max(_LEAST_MATCH, 15 / math.sqrt(b.size)):
         return math.nan, math.nan
+    # A pattern that repeats, as streets do, also matches a whole period away. If the images fit nearly as well where
+    # they lie, a far match says nothing.
+    if np.hypot(*back) > _DETAIL_PX and np.corrcoef(b.ravel(), a.ravel())[0, 1] > match / 2:
+        return math.nan, math.nan
     return 0.0 - float(back[0]), 0.0 - float(back[1])

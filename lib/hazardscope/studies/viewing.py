@@ -16,6 +16,7 @@ from hazardscope.studies.base import Estimates, Inputs
 from hazardscope.studies.frames import Frame
 
 _LEAST_SHIFT_PX = 0.3  # a smaller shift costs less than the blur of resampling, and is near the error of measuring it
+_MOST_SHIFT_PX = 3.0  # a larger one may be the spacing of a regular street plan, so it is warned of and not undone
 _USUAL_INCIDENCE_DEG = (25.0, 50.0)
 _TURNED_BY_WALLS_DEG = 20.0  # oblique walls can turn the measured direction this far, so a usual pass is preferred
 _LEAST_WINDOW_PX = 5  # a correlation of fewer than 25 pixels is mostly chance
@@ -32,7 +33,7 @@ def from_scene(inputs: Inputs, p: Any) -> Estimates:
     with silenced():
         frame = Frame.of(inputs, p.model_copy(update={"coregister": False}))
     found: Estimates = {}
-    if not p.is_set("coregister") and (shift := np.hypot(*frame.shift)) >= _LEAST_SHIFT_PX:
+    if not p.is_set("coregister") and _LEAST_SHIFT_PX <= (shift := np.hypot(*frame.shift)) <= _MOST_SHIFT_PX:
         found["coregister"] = True, f"the dates lie {shift:.1f} pixels apart"
 
     def power(date: str) -> np.ndarray:

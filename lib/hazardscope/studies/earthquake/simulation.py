@@ -93,7 +93,7 @@ def _town(seed: int) -> tuple[dict[str, Any], Callable[[float], dict[str, Any]]]
 
     ground = np.dstack([on_fine(colours[cover, band]) for band in range(3)])
     inputs: dict[str, Any] = {}
-    echoes = {}
+    echoes: dict[str, tuple[np.ndarray, np.ndarray, float]] = {}
 
     def imaged(date: str, looks: float) -> Any:
         diffuse, stable, error_db = echoes[date]

@@ -119,8 +119,8 @@ def _doubt_borrowed_threshold(r: np.ndarray, limit: float) -> None:
     Either most lie below it, or many lie above it and yet nearer to it than to the usual building.
     """
     remedy = "set `r_threshold`, or give some collapsed footprints `set` = training."
-    called = np.sum(r <= limit)
-    near = np.sum((r > limit) & (r < (limit + scores.median(r)) / 2))
+    called = int(np.sum(r <= limit))
+    near = int(np.sum((r > limit) & (r < (limit + scores.median(r)) / 2)))
     if called > max(len(r) / 2, 2):
         warn(
             f"{called / len(r):.0%} of the buildings are called collapsed, so the dates may differ everywhere; {remedy}"
