@@ -31,6 +31,7 @@ dependencies:
       - pandas>=3.0
       - papermill>=2.7
       - pillow>=11.0
+      - platformdirs>=4.0
       - pooch>=1.9
       - psutil>=6.0
       - pydantic>=2.11

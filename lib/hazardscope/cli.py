@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import sys
 from pathlib import Path
@@ -176,6 +178,10 @@ def main() -> None:
     """Run the command line. Exit status: 0 done, 2 bad input, 1 anything else."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack km², or a case's Japanese
+    # Importing the numerical libraries makes a million lasting objects. Searching them for garbage, again and again
+    # and once more on the way out, would take a third of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app(_join_pairs(sys.argv[1:]), prog_name="hazardscope")
     except (InputError, OSError) as error:

@@ -14,8 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import pooch
-import requests
+import platformdirs
 
 from hazardscope.data.pins import Dataset
 from hazardscope.errors import InputError, UnavailableError
@@ -54,7 +53,9 @@ def hash_ahead(paths: Iterable[Path]) -> None:
 
 def cache_folder() -> Path:
     """``HAZARDSCOPE_CACHE``, else the user's cache folder."""
-    return Path(os.environ.get("HAZARDSCOPE_CACHE") or pooch.os_cache("hazardscope")).expanduser().absolute()
+    return (
+        Path(os.environ.get("HAZARDSCOPE_CACHE") or platformdirs.user_cache_dir("hazardscope")).expanduser().absolute()
+    )
 
 
 def mirror_folder() -> Path | None:
@@ -115,6 +116,9 @@ def _copy(source: Path, target: Path) -> None:
 
 
 def _download(name: str, dataset: Dataset, file: str, folder: Path) -> None:
+    import pooch  # slow to import, and most runs download nothing
+    import requests
+
     pin = dataset.files[file]
     registry = pooch.create(folder, "", registry={file: pin.sha256}, urls={file: pin.url}, retry_if_failed=RETRIES)
     pooch.get_logger().setLevel("WARNING")
@@ -132,6 +136,8 @@ def _download(name: str, dataset: Dataset, file: str, folder: Path) -> None:
 
 def reachable(url: str) -> bool:
     """Whether the host answers at all. A thread bounds the wait, since name look-ups have no timeout."""
+    import requests
+
     host = urlsplit(url).netloc
     if host in _probes and time.monotonic() - _probes[host][0] < _PROBE_LIFETIME_SECONDS:
         return _probes[host][1]

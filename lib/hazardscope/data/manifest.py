@@ -24,9 +24,10 @@ def read_case_file(path: Path) -> Case:
     """Read a user's case. Its name is the file's stem, and its paths are relative to the file."""
     case = Case.parse(read_yaml(path) | {"name": path.stem}, path)
     case._file = path.absolute()
-    if case.study not in load_manifest().studies:
+    if not (bundle.STUDY_FOLDERS / case.study / "__init__.py").is_file() or not case.study.isidentifier():
         raise InputError(f"{path}: study: {unknown('study', case.study, load_manifest().studies)}")
-    load_manifest().check_sources(case)
+    if case.datasets:
+        load_manifest().check_sources(case)
     return case
 
 
@@ -71,6 +72,5 @@ def footer_of(case: Case) -> str:
 
 def credit_of(case: Case) -> str:
     """The credit line of a case: its own, then those of its data sets."""
-    datasets = load_manifest().datasets
-    credits = [case.credit, *(datasets[name].credit for name in case.datasets)]
+    credits = [case.credit, *(load_manifest().datasets[name].credit for name in case.datasets)]
     return " ".join(dict.fromkeys(filter(None, credits)))

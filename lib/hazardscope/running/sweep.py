@@ -61,7 +61,10 @@ def sweep(case: Case, lists: Mapping[str, str], out: Path) -> pd.DataFrame:
             rows += tqdm(pool.map(row, jobs[1:]), "Sweep", len(jobs), initial=1, unit="run")
         table, extension = pd.json_normalize(rows), jobs[0].parameters.figure_format
         varied = [name for name, values in grid.items() if len(values) > 1] or list(grid)[:1]
-        figure = sweeps.chart(case.study, table, varied)
+        plain = Job.prepare(alone, {})
+        with notes.silenced():
+            plain.from_scene(inputs(plain.given.seed if case.is_generated else 0))
+        figure = sweeps.chart(case.study, table, varied, dict(plain.parameters))
         writers.write_table(table, stage / "sweep.csv")
         (stage / f"sweep.{extension}").write_bytes(
             render(figure, f"The score against {' and '.join(varied)}.", footer_of(case), [extension])[extension]

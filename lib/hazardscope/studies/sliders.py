@@ -74,7 +74,7 @@ class Explorer(ABC):
         if table[score].nunique() < 2:
             notes.note(f"{name} does not change this case's score ({label}), so no sweep is drawn.")
             return None
-        return sweeps.chart(self.STUDY, table, [name])
+        return sweeps.chart(self.STUDY, table, [name], dict(self.p))
 
 
 def background(grid: Grid, values: np.ndarray, label: str, bounds: Bounds | None = None) -> Callable[[Axes], object]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,12 +22,12 @@ def score_of(study: str, available: Collection[str]) -> tuple[str, str]:
     return next((name, label) for name, label in scores.items() if name in available)
 
 
-def _choice(study: str, name: str) -> tuple[Any, str]:
-    """The value to mark: the paper's if it gives one, else the default."""
+def _choice(study: str, name: str, in_force: Mapping[str, Any]) -> tuple[Any, str]:
+    """The value to mark: the paper's if it gives one, else the one that the case runs with."""
     card = get_study(study)
     if name in card.paper_choices:
         return card.paper_choices[name], "The paper's choice"
-    return card.parameters.model_fields[name].default, "The default (the paper gives none)"
+    return in_force.get(name, card.parameters.model_fields[name].default), "In force (the paper gives none)"
 
 
 def _label(study: str, name: str) -> str:
@@ -36,22 +36,22 @@ def _label(study: str, name: str) -> str:
     return f"{textwrap.fill(meaning.partition(';')[0], 50)}\n({name})" if meaning else name
 
 
-def chart(study: str, table: pd.DataFrame, names: Sequence[str]) -> Figure:
+def chart(study: str, table: pd.DataFrame, names: Sequence[str], in_force: Mapping[str, Any] | None = None) -> Figure:
     """A curve for one parameter; for more, a heat map of the first two, averaged over the others."""
     score, label = score_of(study, table.columns)
     figure, (ax,) = style.chart_panels(width=5.0, height=2.8 if len(names) == 1 else 3.8)
+    marks = [_choice(study, name, in_force or {}) for name in names[:2]]
     if len(names) == 1:
-        _curve(ax, study, table, names[0], score)
+        _curve(ax, study, table, names[0], score, *marks[0])
         ax.set_ylabel(label)
     else:
         label += f", mean over {', '.join(names[2:])}" if names[2:] else ""
-        _heat_map(ax, study, table, names[:2], score, label)
+        _heat_map(ax, study, table, names[:2], score, label, [value for value, _ in marks])
     style.legend(figure)
     return figure
 
 
-def _curve(ax: Axes, study: str, table: pd.DataFrame, name: str, score: str) -> None:
-    choice, label = _choice(study, name)
+def _curve(ax: Axes, study: str, table: pd.DataFrame, name: str, score: str, choice: Any, label: str) -> None:
     numeric = table[name].dtype.kind in "if" and table[name].notna().all()
     table = table.sort_values(name) if numeric else table.assign(**{name: table[name].map(_text)})
     ax.plot(table[name], table[score].astype(float), "o-" if numeric else "o")
@@ -64,7 +64,9 @@ def _curve(ax: Axes, study: str, table: pd.DataFrame, name: str, score: str) -> 
     ax.set_xlabel(_label(study, name))
 
 
-def _heat_map(ax: Axes, study: str, table: pd.DataFrame, names: Sequence[str], score: str, label: str) -> None:
+def _heat_map(
+    ax: Axes, study: str, table: pd.DataFrame, names: Sequence[str], score: str, label: str, marks: Sequence[Any]
+) -> None:
     x, y = (table[name].map(_text) for name in names)
     cells = table[score].astype(float).groupby([y, x]).mean().unstack().loc[y.unique(), x.unique()]
     image = ax.imshow(cells, origin="lower", aspect="auto", cmap="viridis", interpolation="nearest")
@@ -83,8 +85,8 @@ def _heat_map(ax: Axes, study: str, table: pd.DataFrame, names: Sequence[str], s
     ax.set_yticks(range(cells.shape[0]), cells.index)
     ax.set(xlabel=_label(study, names[0]), ylabel=_label(study, names[1]))
     ax.grid(False)
-    across, up = (_text(_choice(study, name)[0]) for name in names)
-    mark = f"The paper's choice, else the default: {across}, {up}"
+    across, up = map(_text, marks)
+    mark = f"The paper's choice, else the value in force: {across}, {up}"
     if across in cells.columns and up in cells.index:
         place = cells.columns.get_loc(across) - 0.5, cells.index.get_loc(up) - 0.5
         ax.add_patch(Rectangle(place, 1, 1, fill=False, edgecolor=style.RED, linewidth=2.5, label=mark))

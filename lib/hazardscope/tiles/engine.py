@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import itertools
 import sys
 import warnings
@@ -145,6 +146,8 @@ class Stream(ExitStack):
             self._options = {"scheduler": "threads", "pool": pool}
         self.enter_context(rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES))
         self.callback(bands.close_files)
+        self.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(700)  # Python's own, so that finished tiles are freed promptly
         return self
 
     def start(self, grid: Grid, inputs: Mapping[str, Any]) -> dict[str, Any]:
