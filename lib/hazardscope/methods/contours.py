@@ -8,11 +8,11 @@ import numpy as np
 from scipy import ndimage
 from skimage.measure import find_contours
 
-from hazardscope.methods import scores
+from hazardscope.methods import scores, seas
 from hazardscope.methods.shoreline import NEUTRAL, large_bodies
 
 _REFINEMENTS, _DENSIFY = 3, 2
-_ONE_PIXEL = np.array([1, 22, 1]) / 24  # gives a parabola's mean over one pixel
+_TO_CENTRE = np.array([-1, 26, -1]) / 24  # gives a parabola's value from its means over three pixels
 _ACROSS = np.linspace(-1.5, 1.5, 25)  # pixels from the line at which SWIR is sampled
 _ALONG = 6  # vertices over which those samples are averaged, as a Gaussian's deviation: about two pixels
 _STEEPEST = 12  # a mean weighted by so high a power of the slope finds its peak, and does not jump between two
@@ -28,24 +28,40 @@ def cloud(green: np.ndarray, swir: np.ndarray, least_px: int) -> np.ndarray:
     return scores.as_classes(ndimage.grey_opening(grey, least_px), green + swir)
 
 
-def shorelines(index: np.ndarray, swir: np.ndarray) -> list[np.ndarray]:
-    """The index's :func:`waterlines`, drawn ``EDGE_WEIGHT`` of the way to the :func:`steepest_fall` of SWIR.
+def shorelines(
+    index: np.ndarray, swir: np.ndarray, sea: np.ndarray | None = None, edge_weight: float = EDGE_WEIGHT
+) -> list[np.ndarray]:
+    """The index's :func:`waterlines`, drawn ``edge_weight`` of the way to the :func:`steepest_fall` of SWIR.
 
     The two err for different reasons. Surf is bright in green, and pushes the index's contour up the beach. SWIR
     hardly sees surf, but its edge follows the dryness of the sand and is lost on dark rock, so it weighs less.
     """
-    lines = waterlines(_without_steps(index))
-    return [line + EDGE_WEIGHT * (edge - line) for line, edge in zip(lines, steepest_fall(lines, swir), strict=True)]
+    lines = waterlines(index, sea)
+    return [line + edge_weight * (edge - line) for line, edge in zip(lines, steepest_fall(lines, swir), strict=True)]
 
 
-def waterlines(index: np.ndarray) -> list[np.ndarray]:
+def unmixed(index: np.ndarray, brightness: np.ndarray, level: float) -> np.ndarray:
+    """An index made ready for contouring: it is neutral where ``index`` is at ``level``, and is less blurred.
+
+    A ratio does not mix in proportion to area, for the brighter part of a pixel counts for more. So its distance
+    from the level is weighted by the root of the ``brightness``, the sum of the two bands. Each pixel's mean is then
+    turned into the value at its centre, which is what a contour assumes.
+    """
+    weight = np.sqrt(np.maximum(brightness, 1e-3 * brightness.max()) / brightness.max())
+    return NEUTRAL + ndimage.convolve((index - level) * weight, np.outer(_TO_CENTRE, _TO_CENTRE), mode="nearest")
+
+
+def waterlines(index: np.ndarray, sea: np.ndarray | None = None) -> list[np.ndarray]:
     """The edges of the sea at the neutral index, in order, with the sea on the right.
 
-    Straight interpolation between pixel centres bends a shore toward the grid, so each vertex is then moved
-    onto the contour of a cubic spline through the pixels.
+    Water that does not touch ``sea`` (by default, the large bodies) is left out. Straight interpolation between
+    pixel centres bends a shore toward the grid, so each vertex is moved onto the contour of a cubic spline.
     """
+    if min(index.shape) < 2:
+        return []
     water = index < NEUTRAL
-    field = np.where(water & ~large_bodies(water), 2 * NEUTRAL - index + 1e-3, index) - NEUTRAL  # ponds become land
+    kept = large_bodies(water) if sea is None else ndimage.binary_propagation(sea & water, mask=water)
+    field = np.where(water & ~kept, 2 * NEUTRAL - index + 1e-3, index) - NEUTRAL  # ponds become land
     lines = [_densified(line) for line in find_contours(field, 0, fully_connected="high", positive_orientation="high")]
     if not lines:
         return []
@@ -81,22 +97,22 @@ def to_datum(line: np.ndarray, tide_m: float, slope: float) -> np.ndarray:
     return line + tide_m / slope * _seaward(line)
 
 
-def _without_steps(index: np.ndarray) -> np.ndarray:
-    """A sharp shore that slants across the grid has a wavy contour. Averaging over one pixel damps the waves."""
-    known, kernel = np.isfinite(index), np.outer(_ONE_PIXEL, _ONE_PIXEL)
-    if known.all():
-        return ndimage.convolve(index, kernel)
-    total, weight = (
-        ndimage.convolve(layer, kernel) for layer in (np.where(known, index, 0), known.astype(index.dtype))
-    )
-    return total / np.where(known, weight, np.nan)
+def visible_parts(line: np.ndarray, seen: np.ndarray) -> list[np.ndarray]:
+    """The stretches of a line that lie on ``seen`` pixels, each reaching halfway to its first hidden vertex."""
+    shown = seen[tuple(np.clip(np.rint(line).astype(int), 0, np.subtract(seen.shape, 1)).T)]
+    if shown.all():
+        return [line]
+    if np.array_equal(line[0], line[-1]):  # a ring is opened where it is hidden
+        order = (np.arange(len(line)) + shown.argmin()) % (len(line) - 1)
+        line, shown = line[order], shown[order]
+    ends = np.flatnonzero(np.diff(shown, prepend=False, append=False)).reshape(-1, 2)
+    halfway = np.vstack([line[0], (line[:-1] + line[1:]) / 2, line[-1]])
+    return [np.vstack([halfway[start], line[start:stop], halfway[stop]]) for start, stop in ends]
 
 
 def _spline(field: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """The cubic spline through the pixels, as a function of points. No data takes the nearest value."""
-    if (missing := ~np.isfinite(field)).any():
-        field = field[tuple(ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True))]
-    spline = ndimage.spline_filter(field, output=np.float32, mode="nearest")
+    spline = ndimage.spline_filter(seas.filled(field)[0], output=np.float32, mode="nearest")
     return lambda at: ndimage.map_coordinates(spline, np.moveaxis(at, -1, 0), float, mode="nearest", prefilter=False)
 
 

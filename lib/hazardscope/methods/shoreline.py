@@ -39,18 +39,28 @@ def large_bodies(water: np.ndarray) -> np.ndarray:
     return np.append(False, sizes >= _SEA_SHARE * sizes.max(initial=0))[labels]
 
 
-def sea_and_mixed(index: np.ndarray, jump: float) -> tuple[np.ndarray, np.ndarray]:
-    """The open sea, and the mixed pixels: those that exceed a neighbour in the sea by ``jump``.
+def sea_and_mixed(
+    index: np.ndarray, jump: float, water: np.ndarray | None = None, least: float = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The open sea, and the mixed pixels: those of at least ``least`` that exceed a neighbour in the sea by ``jump``.
 
-    The paper looks up and left because its sea lies there. Here the sea is found first, as the large bodies
-    of pixels darker than neutral, so the coast may face any way.
+    The paper looks up and left because its sea lies there. Here the sea is found first, so the coast may face any
+    way: it is ``water`` up to the first such rise or, by default, the large bodies that are darker than neutral.
     """
 
-    def rises_from(water: np.ndarray) -> np.ndarray:
-        return np.any(index - neighbours(np.where(water, index, np.nan), np.nan) >= jump, 0)
+    def rises_from(wet: np.ndarray) -> np.ndarray:
+        return np.any(index - neighbours(np.where(wet, index, np.nan), np.nan) >= jump, 0) & (index >= least)
 
-    water = index < NEUTRAL
-    sea = large_bodies(water & ~rises_from(water))
+    if water is None:
+        water = large_bodies(index < NEUTRAL)
+    sea = water & ~rises_from(water)
+    # A rise can cut a few pixels off from the rest, so each body of water keeps only its large parts.
+    bodies, (parts, count) = ndimage.label(water)[0], ndimage.label(sea)
+    sizes, owner = np.bincount(parts[sea], minlength=count + 1), np.zeros(count + 1, int)
+    owner[parts[sea]] = bodies[sea]
+    largest = np.zeros(owner.max() + 1)
+    np.maximum.at(largest, owner, sizes)
+    sea &= (sizes >= _SEA_SHARE * largest[owner])[parts]
     return sea, rises_from(sea) & ~sea
 
 

@@ -8,20 +8,20 @@ import pandas as pd
 import shapely
 
 from hazardscope.data.grids import Grid
-from hazardscope.methods import contours, scores, windows
-from hazardscope.notes import note
+from hazardscope.methods import contours, scores, seas, windows
+from hazardscope.notes import note, warn
 from hazardscope.studies.base import Result, compared
 from hazardscope.studies.shoreline import scores as scoring
-from hazardscope.studies.shoreline import steps
-from hazardscope.studies.shoreline.parameters import Parameters, Scene
+from hazardscope.studies.shoreline import coasts, steps
+from hazardscope.studies.shoreline.parameters import Coast, Parameters, Scene
 
 _SMALLEST_CLOUD_M, _COAST_M = 100, 2000
 
 
 def cloud_percent(scene: Scene, sea: np.ndarray) -> float:
     """The share of the pixels within a kilometre of the sea's edge that look like cloud; with no edge, of all."""
-    if scene.units != "reflectance":
-        note("The image is not reflectance, so it is not checked for cloud.")
+    if not coasts.is_calibrated(scene):
+        note("The image has no SWIR reflectance, so it is not checked for cloud.")
         return np.nan
     least, strip = (windows.odd_pixels(length, scene.grid.pixel_size) for length in (_SMALLEST_CLOUD_M, _COAST_M))
     cloud, share_of_sea = (
@@ -40,23 +40,34 @@ def on_map(grid: Grid, contours_px: list[np.ndarray], p: Parameters) -> gpd.GeoD
     return steps.line_table(grid, moved)
 
 
-def trace(scene: Scene, index: np.ndarray, p: Parameters) -> gpd.GeoDataFrame:
-    """The edge of the sea, moved to a tide of 0."""
-    return on_map(scene.grid, contours.shorelines(index, scene.bands["swir1"]), p)
+def trace(scene: Scene, index: np.ndarray, p: Parameters, coast: Coast | None = None) -> gpd.GeoDataFrame:
+    """The edge of the sea where it can be seen, moved to a tide of 0."""
+    coast, size = coast or coasts.survey(scene, index, p), scene.grid.pixel_size
+    if not coast.sea.any():
+        return steps.line_table(scene.grid, [])
+    field = contours.unmixed(coast.index, coast.green + coast.infrared, p.water_below)
+    # Surf displaces the contour by mixing with the beach, which it does less in smaller pixels. NIR sees surf itself.
+    weight = contours.EDGE_WEIGHT * min(size / scoring.PIXEL_M, 1) * (scene.infrared == "swir1")
+    lines = contours.shorelines(field, coast.infrared, coast.sea, weight)
+    long = [line for line in lines if shapely.LineString(line).length * size >= p.min_length_m]
+    seen = coast.seen & seas.within(coast.sea, 1)
+    parts = [part for line in long for part in contours.visible_parts(line, seen)]
+    return on_map(scene.grid, parts, p.model_copy(update={"min_length_m": min(size, p.min_length_m)}))
 
 
 def improve(paper: Result, p: Parameters) -> Result:
     """The paper's line, ours, and the pixel centres, against each reference."""
     scene, index, mixed = paper.work["scene"], paper.layer("index"), paper.work["mixed"]
     cloud = cloud_percent(scene, mixed.sea)
-    if rejected := bool(cloud > p.max_cloud_percent):
-        note(
-            f"{cloud:.1f}% of the coast looks like cloud, so it gets no improved line. If that is white sand, "
-            "raise max_cloud_percent."
+    rejected = bool(cloud > p.max_cloud_percent)
+    if rejected and p.improved:
+        warn(
+            f"{cloud:.1f}% of the coast looks like cloud, so it gets no improved line; if that is white sand, "
+            "raise `max_cloud_percent`."
         )
     lines = {
         "paper": paper.vectors["shoreline"],
-        "improved": steps.line_table(scene.grid, []) if rejected else trace(scene, index, p),
+        "improved": steps.line_table(scene.grid, []) if rejected else trace(scene, index, p, mixed.coast),
         "baseline": steps.place(scene, index, mixed, subpixel=False),
     }
     rows = {name: {"length_m": table["length_m"].sum()} for name, table in lines.items()}
@@ -65,7 +76,8 @@ def improve(paper: Result, p: Parameters) -> Result:
             for name, table in lines.items():
                 found = scoring.error_scores(pd.Series(scoring.line_error(stations, table, p)))
                 rows[name] |= {prefix + key: value for key, value in found.items()}
-    result = compared(rows, "{rmse_m:.1f} m")
+    ours = rows["improved"]
+    result = compared(rows, scoring.with_coverage(ours) if "rmse_m" in ours else f"{ours['length_m'] / 1000:.1f} km")
     result.scores |= {"cloud_percent": cloud, "rejected_as_cloudy": rejected}
     result.vectors["shoreline_improved"] = lines["improved"]
     result.work = {"lines": lines}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 import geopandas as gpd
 import numpy as np
@@ -15,7 +16,7 @@ from hazardscope.studies.base import BaseParameters
 
 _SHORE = Role(geometry=("LineString", "Point"))
 INPUTS = {
-    "image": Role("optical", bands=("green", "swir1"), optional=("red", "nir", "swir2")),
+    "image": Role("optical", bands=("green",), one_of=("swir1", "nir"), optional=("red", "swir2")),
     "area": roles.AREA,
     "reference": _SHORE,
     "second_reference": _SHORE,
@@ -34,7 +35,12 @@ class Parameters(BaseParameters):
     search_m: float = Field(100.0, ge=1, le=1e4, description="How far along a normal the line is looked for")
     tide_m: float = Field(0.0, ge=-20, le=20, description="Water level above the datum; moves the improved line")
     beach_slope: float = Field(0.025, ge=0.001, le=10, description="Rise of the foreshore per metre, for the tide")
-    max_cloud_percent: float = Field(0.5, ge=0, le=100, description="A cloudier coast gets no improved line")
+    max_cloud_percent: float = Field(50.0, ge=0, le=100, description="A cloudier coast gets no improved line")
+    water_below: float = Field(127.0, ge=1, le=253, description="The AS that parts water from land")
+    mixed_above: float = Field(0.0, ge=0, le=254, description="Least AS of a mixed pixel; a darker one is still sea")
+    waters: Literal["sea", "all"] = Field("sea", description="Trace the open sea only, or lagoons and lakes too")
+    snow_green: float = Field(0.6, ge=0.05, le=10, description="Wide patches brighter in green are snow, not water")
+    infrared: Literal["swir1", "nir"] = Field("swir1", description="The band that AS sets against green")
 
 
 @dataclass
@@ -45,6 +51,37 @@ class Scene:
     units: str
     bands: dict[str, np.ndarray]
     shores: dict[str, gpd.GeoDataFrame]
+    infrared: str = "swir1"
+    inside: np.ndarray | bool = True
+
+
+@dataclass
+class Coast:
+    """What both methods start from. Gaps in the three layers hold the nearest known value.
+
+    Attributes
+    ----------
+    index, green, infrared
+        AS and its bands. In this index snow is land, and what is black in the infrared is water.
+    water, sea
+        All that is below ``water_below``, and the part of it whose shore is wanted.
+    known, veiled, snow
+        The pixels that have data, those under cloud, and those of snow or ice.
+    """
+
+    index: np.ndarray
+    green: np.ndarray
+    infrared: np.ndarray
+    water: np.ndarray
+    sea: np.ndarray
+    known: np.ndarray
+    veiled: np.ndarray
+    snow: np.ndarray
+
+    @property
+    def seen(self) -> np.ndarray:
+        """The pixels on which a line may be drawn."""
+        return self.known & ~self.veiled
 
 
 @dataclass
@@ -55,3 +92,4 @@ class Mixed:
     chains: list[np.ndarray]
     mask: np.ndarray
     limits: np.ndarray
+    coast: Coast | None = None

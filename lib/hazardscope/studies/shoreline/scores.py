@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from hazardscope.methods import scores, shoreline, transects
-from hazardscope.notes import note
+from hazardscope.notes import note, warn
 from hazardscope.studies.base import Result, Scores
 from hazardscope.studies.shoreline.parameters import Mixed, Parameters, Scene
 
@@ -69,6 +72,18 @@ def error_scores(errors: pd.Series) -> Scores:
     }
 
 
+def with_coverage(found: Mapping[str, Any], prefix: str = "") -> str:
+    """An RMSE with the share of the reference that it rests on.
+
+    >>> with_coverage({"rmse_m": 4.26, "matched_percent": 99.7})
+    '4.3 m on 99% of the reference'
+    """
+    matched = found[f"{prefix}matched_percent"]
+    if not matched > 0:
+        return "undefined, on 0% of the reference"
+    return f"{found[f'{prefix}rmse_m']:.1f} m on {int(matched + 1e-9)}% of the reference"
+
+
 def score(errors: pd.DataFrame) -> pd.DataFrame:
     """:func:`error_scores` of each line."""
     return pd.DataFrame([error_scores(errors[name]) for name in LINES], pd.Index(LINES, name="line"))
@@ -112,9 +127,15 @@ def pool(series: pd.DataFrame) -> Result:
             )
             for name in ("within_17_m_percent", "within_34_m_percent", "matched_percent"):
                 found[f"series_{line}{name}"] = scores.ratio((counts * series[line + name]).sum(), counts.sum())
-    if found:
+    if "series_fixed_rmse_m" in found:
         found["series_fixed_scenes_passing"] = np.sum(series["fixed_within_17_m_percent"] >= 90)
-    headline = f"RMSE {found['series_rmse_m']:.1f} m over {len(series)} scenes" if found else ""
+    if "doubtful" in series and (doubtful := series.index[series["doubtful"].astype(bool)]).size:
+        names = ", ".join(map(str, doubtful[:3])) + ", …" * (doubtful.size > 3)
+        warn(f"{doubtful.size} of {len(series)} scenes ({names}) have a doubtful line; run one alone for the cause.")
+    if "series_rmse_m" not in found:
+        return Result("", found)
+    matched = found["series_scenes_matched"] = np.sum(series["matched_percent"] > 0)
+    headline = f"RMSE {with_coverage(found, 'series_')}, in {matched} of {len(series)} scenes"
     if "series_improved_rmse_m" in found:
-        headline += f"; improved: {found['series_improved_rmse_m']:.1f} m"
+        headline += f"; improved: {with_coverage(found, 'series_improved_')}"
     return Result(headline, found)

@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from hazardscope.display import maps, style
 from hazardscope.studies import sliders
 from hazardscope.studies.shoreline import scores as scoring
-from hazardscope.studies.shoreline import steps
+from hazardscope.studies.shoreline import coasts, steps
 from hazardscope.studies.shoreline.parameters import Parameters
 
 
 class Explorer(sliders.Explorer):
-    """The index and the reference's stations are computed once."""
+    """The index, the sea and the reference's stations are computed once."""
 
     STUDY = "shoreline"
     CHOICES: ClassVar = {
@@ -24,10 +24,18 @@ class Explorer(sliders.Explorer):
         "min_length_m": [0.0, 100.0, 300.0, 1000.0, 3000.0],
     }
 
+    def headline(self, view: sliders.View) -> str:
+        """The view's main score, and the share of the reference that it rests on."""
+        matched = view.scores.get("matched_percent")
+        return super().headline(view) + ("" if matched is None else f", on {int(matched)}% of the reference")
+
     def _view(self, p: Parameters) -> sliders.View:
         scene, index = self.result.work["scene"], self.result.layer("index")
-        at = self.kept("stations", None, lambda: scoring.stations(scene, index, self.result.work["mixed"], "reference"))
-        lines = steps.place(scene, index, steps.find_mixed(scene, index, p))
+        mixed = self.result.work["mixed"]
+        at = self.kept("stations", None, lambda: scoring.stations(scene, index, mixed, "reference"))
+        key = p.water_below, p.waters, p.snow_green
+        coast = self.kept("coast", key, lambda: coasts.survey(scene, index, p))
+        lines = steps.place(scene, index, steps.find_mixed(scene, index, p, coast))
         found = {"length_m": lines["length_m"].sum()}
         if at is not None:
             found |= scoring.error_scores(pd.Series(scoring.line_error(at, lines, p)))

@@ -9,17 +9,28 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from hazardscope import notes
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.methods import shoreline, transects
-from hazardscope.notes import note
-from hazardscope.studies.base import Inputs, Result, Scores, prefixed
-from hazardscope.studies.shoreline.parameters import Mixed, Parameters, Scene
-from hazardscope.studies.shoreline.scores import _fixed_line_error, contrasts, error_scores, line_error, score, stations
+from hazardscope.errors import InputError
+from hazardscope.studies.shoreline import coasts, doubts
+from hazardscope.studies.base import Estimates, Inputs, Result, Scores, prefixed
+from hazardscope.studies.shoreline.parameters import Coast, Mixed, Parameters, Scene
+from hazardscope.studies.shoreline.scores import _fixed_line_error, contrasts, error_scores, line_error, score, stations, with_coverage
+
+_NO_BAND = {
+    "swir1": "input image: no band 'swir1'. The method needs the shortwave infrared (SWIR, near 1.6 µm); if the file "
+    "has it, name it under `bands`. If not, NIR can take its place: set the parameter `infrared: nir` (on the command "
+    f"line, `-p infrared nir`). The cost is that {doubts.COST_OF_NIR}",
+    "nir": "input image: no band 'nir', which `infrared: nir` asks for; name it under `bands`, or unset `infrared`",
+}
 
 
 def align(inputs: Inputs, p: Parameters) -> Scene:
     """Put the image on the working grid. Pixels are averaged if that is coarser."""
+    if p.infrared not in inputs["image"]:
+        raise InputError(_NO_BAND[p.infrared])
     grid = grids.working_grid(inputs["image"], p.pixel_size_m, inputs.get("area"))
     image = grids.onto(inputs["image"], grid, "image")
     inside = grids.mask_onto(inputs["area"], grid, "area") == 1 if "area" in inputs else True
@@ -30,45 +41,63 @@ def align(inputs: Inputs, p: Parameters) -> Scene:
         image["green"].attrs["units"],
         bands,
         {name: grids.vectors_onto(inputs[name], grid, name) for name in names},
+        p.infrared,
+        inside,
     )
 
 
 def as_index(scene: Scene) -> np.ndarray:
     """AS (eq. 1)."""
-    return shoreline.as_index(scene.bands["green"], scene.bands["swir1"])
+    return shoreline.as_index(scene.bands["green"], scene.bands[scene.infrared])
 
 
-def find_mixed(scene: Scene, index: np.ndarray, p: Parameters) -> Mixed:
+def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
+    """The thresholds and lengths that suit this image."""
+    with notes.silenced():
+        scene = align({name: inputs[name] for name in ("image", "area") if name in inputs}, p)
+    return coasts.thresholds(scene, as_index(scene), p) | coasts.lengths(scene)
+
+
+def find_mixed(scene: Scene, index: np.ndarray, p: Parameters, coast: Coast | None = None) -> Mixed:
     """Find the mixed pixels, put them in order along the shore, and split them into terciles."""
-    size = scene.grid.pixel_size
-    sea, candidates = shoreline.sea_and_mixed(index, p.jump)
-    chains = shoreline.trace(sea, candidates, max(p.max_gap_m / size, 1.5))
-    chains = [
-        chain
-        for chain in chains
-        if len(chain) > 1 and np.hypot(*np.diff(chain, axis=0).T).sum() * size >= p.min_length_m
-    ]
+    coast, size = coast or coasts.survey(scene, index, p), scene.grid.pixel_size
+    sea, candidates = shoreline.sea_and_mixed(coast.index, p.jump, coast.sea, p.mixed_above)
+    # A line is traced through gaps in the image and cut afterwards, so that its pieces are not dropped as short.
+    traced = shoreline.trace(sea, candidates | ~coast.known, max(p.max_gap_m / size, 1.5))
+    long = [chain for chain in traced if np.hypot(*np.diff(chain, axis=0).T).sum() * size >= p.min_length_m]
+    seen = coast.seen
+    chains = [piece for chain in long for piece in _pieces(chain, seen)]
     mask = np.zeros_like(sea)
     for chain in chains:
         mask[tuple(chain.T)] = True
-    if not chains:
-        if np.isnan(index).all():
-            cause = "the image has no valid pixel"
-        elif not sea.any():
-            cause = "the image shows no sea"
-        else:
-            cause = "no pixels beside the sea rise by `jump` for `min_length_m` (all sea, or cloud?)"
-        note(f"The shoreline is empty: {cause}.")
-    return Mixed(sea, chains, mask, shoreline.terciles(index[mask]))
+    return Mixed(sea & coast.known, chains, mask, shoreline.terciles(coast.index[mask]), coast)
+
+
+def _pieces(chain: np.ndarray, seen: np.ndarray) -> list[np.ndarray]:
+    """The runs of two or more pixels of a chain that are seen."""
+    ends = np.flatnonzero(np.diff(seen[tuple(chain.T)], prepend=False, append=False)).reshape(-1, 2)
+    return [chain[start:stop] for start, stop in ends if stop - start > 1]
 
 
 def place(scene: Scene, index: np.ndarray, mixed: Mixed, subpixel: bool = True) -> gpd.GeoDataFrame:
     """Join the points of the mixed pixels into lines; without ``subpixel``, join the pixels' centres."""
     pixels = np.concatenate([np.empty((0, 2), int), *mixed.chains])
-    rows, columns = (pixels + subpixel * shoreline.offsets(index, mixed.sea, pixels, mixed.limits) + 0.5).T
-    owner = np.repeat(np.arange(len(mixed.chains)), [len(chain) for chain in mixed.chains])
-    lines = shapely.linestrings(*(scene.grid.transform @ (columns, rows)), indices=owner) if len(owner) else []
-    return line_table(scene.grid, lines)
+    graded = mixed.coast.index if mixed.coast else index
+    points = pixels + subpixel * shoreline.offsets(graded, mixed.sea, pixels, mixed.limits)
+    parts = np.split(points, np.cumsum([len(chain) for chain in mixed.chains]))[:-1]
+    lines = [_to_gaps(part, chain, index) for part, chain in zip(parts, mixed.chains, strict=True)]
+    on_map = [np.column_stack(scene.grid.transform @ tuple(line[:, ::-1].T + 0.5)) for line in lines]
+    return line_table(scene.grid, [shapely.LineString(line) for line in on_map])
+
+
+def _to_gaps(points: np.ndarray, chain: np.ndarray, index: np.ndarray) -> np.ndarray:
+    """Carry each end of a line that stops at no data across the rest of its last pixel."""
+    steps = chain[[0, -1]] - chain[[1, -2]]
+    steps = steps / np.abs(steps).max(1, keepdims=True)
+    beyond = np.clip(np.rint(chain[[0, -1]] + steps).astype(int), 0, np.subtract(index.shape, 1))
+    stops = np.isnan(index[tuple(beyond.T)]) & (chain[0] != chain[-1]).any()
+    first, last = points[[0, -1]] + steps / 2
+    return np.vstack([first, points, last])[np.r_[stops[0], np.ones(len(points), bool), stops[1]]]
 
 
 def line_table(grid: Grid, lines: Sequence[shapely.LineString]) -> gpd.GeoDataFrame:
@@ -96,6 +125,7 @@ def collect(
     found: Scores = {"lines": len(lines), "length_m": lines["length_m"].sum(), "mixed_pixels": mixed.mask.sum()}
     found |= {"lower_tercile": mixed.limits[0], "upper_tercile": mixed.limits[1]}
     found["contrast"] = contrasts(scene, index, mixed)
+    found |= doubts.review(scene, mixed.coast or coasts.survey(scene, index, p), mixed, p)
     result = Result(
         f"{found['length_m'] / 1000:.1f} km of shoreline",
         found,
@@ -110,7 +140,7 @@ def collect(
             | prefixed("centres", table.loc["centres"])
             | prefixed("fixed", table.loc["fixed"])
         )
-        result.headline = "RMSE {rmse_m:.1f} m (a fixed line: {fixed_rmse_m:.1f} m)".format(**found)
+        result.headline = f"RMSE {with_coverage(found)} (a fixed line: {with_coverage(found, 'fixed_')})"
         result.tables = {"errors": errors, "scores": table}
     if (at := stations(scene, index, mixed, "second_reference")) is not None:
         found |= prefixed("second", error_scores(pd.Series(line_error(at, lines, p))))

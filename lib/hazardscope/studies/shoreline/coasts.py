@@ -1,0 +1,98 @@
+"""What the paper leaves to the eye: finding the sea in an image, and choosing thresholds that suit it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hazardscope.methods import scores, seas, shoreline, windows
+from hazardscope.methods.shoreline import NEUTRAL
+from hazardscope.studies.base import Estimates
+from hazardscope.studies.shoreline.parameters import Coast, Parameters, Scene
+
+# The shore lies this share of the way from the water's AS to the land's. It is over a half because sand is brighter
+# than water, and so rules the ratio of a pixel that holds as much of each.
+_LANDWARD = 0.75
+_BANK_M = 50  # the width over which swash, wet sand and the sensor's blur mix land and water
+_INLET_M = 80  # water behind a narrower mouth is a lagoon or a harbour
+_BLACK = 0.05  # of the scene's brightest infrared; a ratio of darker values is noise
+_SNOW_M = 90  # the brightest foam lies in narrower bands
+_SNOW_AS = 1.3 * NEUTRAL  # snow is given the index of dry sand
+_GAP_PX = 4.4  # the default max_gap_m in the paper's pixels
+
+
+def is_calibrated(scene: Scene) -> bool:
+    """Whether the index comes from SWIR reflectance, by which cloud and snow are known."""
+    return scene.units == "reflectance" and scene.infrared == "swir1"
+
+
+def survey(scene: Scene, index: np.ndarray, p: Parameters) -> Coast:
+    """Find the sea, and where its edge can be seen."""
+    index, green, infrared, known, snow = _layers(scene, index, p)
+    water = index < p.water_below
+    sea = _sea(water, p)
+    if p.waters == "sea":
+        sea = seas.short_of_inlets(sea, max(round(_INLET_M / 2 / scene.grid.pixel_size), 1))
+    veiled = seas.veiled(green, infrared, sea, _bank_px(scene)) if is_calibrated(scene) else np.zeros_like(sea)
+    return Coast(index, green, infrared, water, sea, known, veiled & ~seas.within(snow, 2), snow)
+
+
+def thresholds(scene: Scene, index: np.ndarray, p: Parameters) -> Estimates:
+    """``water_below`` from the water and the land beside the shore; the others from how steeply AS rises there."""
+    index, _, infrared, known, _ = _layers(scene, index, p)
+    found: Estimates = {}
+    level = p.water_below
+    # In NIR, foam is only just below neutral, so any lower level would make land of it.
+    if not p.is_set("water_below") and scene.infrared == "swir1":
+        rough = _sea(index < seas.first_split(np.where(known, index, np.nan), infrared), p)
+        water, land = seas.plateaus(index, known, rough, _bank_px(scene))
+        if land > water:
+            level = float(np.clip(round(water + _LANDWARD * (land - water)), 1, NEUTRAL))
+            found["water_below"] = level, f"AS beside the shore is {water:.0f} at sea and {land:.0f} on land"
+    sea = _sea(index < level, p)
+    shore = seas.edge(sea) & known
+    if shore.any():
+        darkest = shoreline.neighbours(np.where(sea, index, np.inf), np.inf)[:, shore].min(0)
+        step = scores.median(index[shore] - darkest)
+        found["jump"] = float(np.clip(round(step / 3), 1, 254)), f"a third of AS's rise of {step:.0f} at the shore"
+        # The last pixel of the sea is on average half a pixel from the shore, so a brighter one holds some of it.
+        found["mixed_above"] = float(round(scores.median(darkest))), "the median AS of the sea's last pixels"
+    return found
+
+
+def lengths(scene: Scene) -> Estimates:
+    """A longer gap for coarse pixels, and a shorter least line for a small image."""
+    found: Estimates = {}
+    size, usual = scene.grid.pixel_size, Parameters()
+    if (gap := round(_GAP_PX * size)) > usual.max_gap_m:
+        found["max_gap_m"] = float(gap), f"{_GAP_PX} pixels"
+    if (length := round(max(scene.grid.shape) * size / 3)) < usual.min_length_m:
+        found["min_length_m"] = float(length), "a third of the image's longer side"
+    return found
+
+
+def _layers(scene: Scene, index: np.ndarray, p: Parameters) -> tuple[np.ndarray, ...]:
+    """The index, green and infrared of a :class:`Coast`, and its known and snowy pixels."""
+    green, infrared = scene.bands["green"], scene.bands[scene.infrared]
+    # Both bands at exactly 0 are a fill value. Below 0 they are dark water, over-corrected for the atmosphere.
+    known = np.isfinite(green + infrared) & ((green != 0) | (infrared != 0))
+    if known.any():
+        black = infrared < _BLACK * np.percentile(infrared[known], 99)
+        index = np.where(black, np.fmin(index, NEUTRAL / 2), index)
+    known &= np.isfinite(index)
+    index, green, infrared = seas.filled(np.where(known, index, np.nan), green, infrared)
+    snow = np.zeros_like(known)
+    if is_calibrated(scene):
+        snow = seas.white(green, infrared, p.snow_green, max(windows.odd_pixels(_SNOW_M, scene.grid.pixel_size), 3))
+    if snow.any():
+        # Water and snow have the same index, so green says how much of a pixel is snow.
+        cover = np.clip(green / np.median(green[snow]), 0, 1) * seas.within(snow, 2)
+        index = np.maximum(index, index + cover * (_SNOW_AS - index))
+    return index, green, infrared, known, snow
+
+
+def _sea(water: np.ndarray, p: Parameters) -> np.ndarray:
+    return water if p.waters == "all" else seas.open_water(water)
+
+
+def _bank_px(scene: Scene) -> int:
+    return max(round(_BANK_M / scene.grid.pixel_size), 2)
