@@ -53,7 +53,9 @@ def thresholds(scene: Scene, index: np.ndarray, p: Parameters) -> Estimates:
     if shore.any():
         darkest = shoreline.neighbours(np.where(sea, index, np.inf), np.inf)[:, shore].min(0)
         step = scores.median(index[shore] - darkest)
-        found["jump"] = float(np.clip(round(step / 3), 1, 254)), f"a third of AS's rise of {step:.0f} at the shore"
+        # A low jump leaves few gaps, but with no least AS it would also pass the faint rises out in the surf.
+        share, words = (2 / 3, "two thirds") if p.is_set("mixed_above") and not p.mixed_above else (1 / 3, "a third")
+        found["jump"] = float(np.clip(round(share * step), 1, 254)), f"{words} of AS's rise of {step:.0f} at the shore"
         # The last pixel of the sea is on average half a pixel from the shore, so a brighter one holds some of it.
         found["mixed_above"] = float(round(scores.median(darkest))), "the median AS of the sea's last pixels"
     return found

@@ -17,7 +17,7 @@ _PALE_GREEN, _WIDER_THAN_SURF_M = 0.3, 250
 
 
 def review(scene: Scene, coast: Coast, mixed: Mixed, p: Parameters) -> Scores:
-    """The percentages of the sea's edge that are hidden, snowy and traced. Warns of whatever makes the line doubtful."""
+    """The percentages of the sea's edge that are hidden, snowy and traced. Warns where the line is doubtful."""
     shore = seas.edge(coast.sea) & seas.enclosed(coast.known) & scene.inside
     seen = shore & coast.seen
     found = {

@@ -9,24 +9,23 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import shapely
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Circle, Rectangle
 from scipy import ndimage
 
 from hazardscope.data.grids import Bounds, Grid
-from hazardscope.display import charts, locator, maps, style
+from hazardscope.display import locator, maps, style
 from hazardscope.methods import shoreline, transects
 from hazardscope.studies.base import Result
 from hazardscope.studies.comparison import method_titles
+from hazardscope.studies.shoreline import lookalikes
+from hazardscope.studies.shoreline.error_charts import cumulative as cumulative
+from hazardscope.studies.shoreline.error_charts import error_histogram as error_histogram
+from hazardscope.studies.shoreline.error_charts import errors_alongshore as errors_alongshore
+from hazardscope.studies.shoreline.error_charts import series as series
 from hazardscope.studies.shoreline.parameters import Mixed, Scene
-from hazardscope.studies.shoreline.scores import HALF_PIXEL_M, PIXEL_M, ndvi
+from hazardscope.studies.shoreline.scores import survey_days, survey_offsets
 
-_LINES = {
-    "thirds": ("Thirds and ninths", style.RED),
-    "centres": ("Pixel centres", style.SKY),
-    "fixed": ("Fixed line", style.GREY),
-}
 _GRADES = (("Dark", "#707070"), ("Middle", "#ABABAB"), ("Bright", "#E6E6E6"))
 
 
@@ -37,7 +36,7 @@ def site(scene: Scene) -> Figure:
     ratios = [max(0.5, min(2.2, 1.3 * columns / rows)), 1][: 1 + placed]
     axes = list(figure.subplots(1, 1 + placed, squeeze=False, width_ratios=ratios).flat)
     maps.frame(axes[0], scene.grid)
-    bands = ("swir1", "nir", "green") if "nir" in scene.bands else ("swir1", "swir1", "green")
+    bands = (scene.infrared, "nir" if "nir" in scene.bands else scene.infrared, "green")
     limits = [(0, maps.stretch(scene.bands[band], percent=0.3)[1] * 1.1) for band in bands]
     maps.show_composite(
         axes[0],
@@ -46,6 +45,9 @@ def site(scene: Scene) -> Figure:
         limits,
         [band.upper() if band != "green" else "Green" for band in bands],
     )
+    if "reference" in scene.shores:
+        beach = shapely.linestrings(transects.segments(scene.shores["reference"].geometry))
+        maps.show_outlines(axes[0], beach, "Reference", style.YELLOW, linewidths=1.2)
     if placed:
         locator.show_location(axes[1], {"Site": scene.grid})
     style.titles(axes, "The image", "Location")
@@ -55,30 +57,18 @@ def site(scene: Scene) -> Figure:
 
 def surveys(scene: Scene) -> Figure | None:
     """Fig. 2: the shorelines of several dates, and each one's distance from their mean."""
-    if "surveys" not in scene.shores:
+    if (offsets := survey_offsets(scene)) is None:
         return None
-    days = {str(date)[:10]: transects.segments(day.geometry) for date, day in scene.shores["surveys"].groupby("date")}
-    days = {date: days[date] for date in np.array(list(days))[np.unique(np.linspace(0, len(days) - 1, 3).astype(int))]}
-    points, normals = transects.stations(list(days.values())[-1], 10, 50)
-    if len(points) < 2:
-        return None
+    days = survey_days(scene)
+    points = list(days.values())[-1].reshape(-1, 2)
     axis = transects.main_axis(points)
-    order, across = np.argsort(points @ axis), axis[::-1] * [-1, 1] * (1 if axis[0] > axis[1] else -1)
-    positions = pd.DataFrame(
-        {date: transects.crossings(points, normals, day, 100) * np.sign(normals @ across) for date, day in days.items()}
-    )
     wide = axis[0] > axis[1]
     figure = style.new_figure(6.2, 4.9 if wide else 4.0, "constrained")
     axes = list(figure.subplots(2, 1, height_ratios=[1.6, 1]) if wide else figure.subplots(1, 2, width_ratios=[1, 1.7]))
     maps.frame(axes[0], scene.grid, _around(points, 60))
     for (date, day), colour in zip(days.items(), style.PALETTE, strict=False):
         maps.show_outlines(axes[0], shapely.linestrings(day), style.literal(date), colour)
-        axes[1].plot(
-            (points[order] - points[order[0]]) @ axis,
-            (positions[date] - positions.mean(axis=1)).to_numpy()[order],
-            color=colour,
-            linewidth=0.9,
-        )
+        axes[1].plot(offsets[date], color=colour, linewidth=0.9)
     axes[1].set(xlabel="Distance along the shore (m)", ylabel=f"{'North' if wide else 'East'} of their mean (m)")
     axes[1].grid(True)
     style.titles(axes, "Shorelines", "Differences")
@@ -87,15 +77,47 @@ def surveys(scene: Scene) -> Figure | None:
 
 
 def layer(scene: Scene, name: str, index: np.ndarray | None = None) -> Figure | None:
-    """Figs. 3 to 6: the band ``nir`` or ``swir2``, the ``ndvi``, or the index ``as``."""
-    values = index if name == "as" else ndvi(scene) if name == "ndvi" else scene.bands.get(name)
+    """Figs. 3 to 6: the band ``nir`` or ``swir2``, the ``ndvi``, or the index ``as``.
+
+    The ground that misleads a layer is circled and shown close up. AS is shown with all three circles.
+    """
+    values = index if name == "as" else lookalikes.values_of(scene, name)
     if values is None:
         return None
     label = name.upper() + (f" ({scene.units})" if name in scene.bands else "")
-    figure, (ax,) = maps.map_panels(scene.grid)
-    maps.show_field(ax, scene.grid, values, label, "gray", maps.stretch(values, percent=0.5))
+    kinds = list(lookalikes.MISLEADS.values()) if name == "as" else [lookalikes.MISLEADS[name]]
+    spots = {kind: spot for kind in kinds if (spot := _spot(scene, kind)) is not None}
+    radius, limits = max(200, 6 * scene.grid.pixel_size), maps.stretch(values, percent=0.5)
+    if name == "as" or not spots:
+        figure, axes = maps.map_panels(scene.grid)
+    else:
+        shape = np.clip(scene.grid.shape[1] / scene.grid.shape[0], 0.4, 2)
+        figure = style.new_figure(min(style.WIDTH, 3.4 * shape + 5), 3.2 if shape > 1.3 else 3.9)
+        axes = list(figure.subplots(1, 2, width_ratios=[shape, 1]))
+        maps.frame(axes[0], scene.grid)
+        maps.frame(axes[1], scene.grid, maps.close_up(scene.grid, spots[kinds[0]], 4 * radius))
+        axes[1].set_ylabel("")
+        style.titles(axes, "The image", "Close up")
+    for ax in axes:
+        image = maps.show_field(ax, scene.grid, values, None, "gray", limits)
+        for kind, (x, y) in spots.items():
+            ax.add_patch(Circle((x, y), radius, fill=False, edgecolor=style.ORANGE, linewidth=1.4))
+            inward = 1 if y < scene.grid.y.mean() else -1
+            maps.annotate(ax, x, y + inward * radius, kind.capitalize(), xytext=(0, 7 * inward), weight="bold")
+    maps.colour_bar(image, axes, label)
     style.legend(figure)
     return figure
+
+
+def _spot(scene: Scene, kind: str) -> tuple[float, float] | None:
+    """The pixel of a kind of ground that has most others around it, away from the frame if it can be."""
+    pixels = lookalikes.ground(scene, *lookalikes.rough_split(scene)[1:], kind)
+    if not pixels.any():
+        return None
+    density = ndimage.gaussian_filter(pixels.astype(np.float32), 3, mode="constant") * pixels
+    density[8:-8, 8:-8] *= 10
+    row, column = np.unravel_index(density.argmax(), density.shape)
+    return scene.grid.x[column], scene.grid.y[row]
 
 
 def mixed_pixels(scene: Scene, index: np.ndarray, mixed: Mixed) -> Figure:
@@ -113,7 +135,9 @@ def mixed_pixels(scene: Scene, index: np.ndarray, mixed: Mixed) -> Figure:
 def histogram(index: np.ndarray, mixed: Mixed) -> Figure:
     """Fig. 8: the index of the mixed pixels, split into thirds."""
     figure, (ax,) = style.chart_panels(width=4.4, height=2.5)
-    ax.hist(index[mixed.mask], 20, color=style.SKY, edgecolor="white", linewidth=0.5)
+    ax.hist(
+        (mixed.coast.index if mixed.coast else index)[mixed.mask], 20, color=style.SKY, edgecolor="white", linewidth=0.5
+    )
     for limit in mixed.limits:
         ax.axvline(
             limit,
@@ -190,64 +214,6 @@ def comparison(scene: Scene, index: np.ndarray, lines: gpd.GeoDataFrame, part: p
     return figure
 
 
-def errors_alongshore(part: pd.DataFrame) -> Figure:
-    """Figs. 14 and 15: the error along one region."""
-    figure, (ax,) = style.chart_panels(width=5.6, height=2.3)
-    ax.axhspan(-HALF_PIXEL_M, HALF_PIXEL_M, color=style.PALE, zorder=0, label=f"±{HALF_PIXEL_M} m")
-    ax.plot(part["alongshore_m"], part["thirds"], ".", color=style.RED, label="Station")
-    ax.set(xlabel="Distance along the shore (m)", ylabel="Reference − extracted (m)\npositive seaward")
-    style.legend(figure)
-    return figure
-
-
-def error_histogram(errors: pd.DataFrame) -> Figure:
-    """Fig. 16: how often each error occurs."""
-    figure, (ax,) = style.chart_panels(width=4.4, height=2.5)
-    values = errors["thirds"].dropna()
-    reach = 4 * np.ceil(max(PIXEL_M, values.abs().max()) / 4)
-    ax.hist(
-        values,
-        np.arange(-reach, reach + 1, 4),
-        weights=np.full(len(values), 100 / len(errors)),
-        color=style.RED,
-        edgecolor="white",
-        linewidth=0.5,
-    )
-    ax.set(xlabel="Reference − extracted (m), positive seaward", ylabel="Stations (%)")
-    return figure
-
-
-def cumulative(errors: pd.DataFrame) -> Figure:
-    """Fig. 17: the share of stations within each distance, beside the two baselines."""
-    figure, (ax,) = style.chart_panels(width=4.8, height=2.8)
-    distance = np.linspace(0, 1.3 * PIXEL_M, 200)
-    for name, (label, colour) in _LINES.items():
-        ax.plot(distance, 100 * (errors[name].abs().to_numpy() <= distance[:, None]).mean(1), color=colour, label=label)
-    _yardsticks(ax)
-    ax.set(xlabel="Size of the error (m)", ylabel="Stations within it (%)", xlim=(0, distance[-1]), ylim=(0, 102))
-    style.legend(figure)
-    return figure
-
-
-def series(table: pd.DataFrame) -> Figure | None:
-    """The RMSE of each scene of a series."""
-    if "rmse_m" not in table:
-        return None
-    figure, (ax,) = style.chart_panels(height=3)
-    charts.score_bars(
-        ax, table, {"centres_rmse_m": "Pixel centres", "fixed_rmse_m": "Fixed line", "rmse_m": "Thirds and ninths"}
-    )
-    ax.set(xlabel="Scene", ylabel="RMSE against the reference (m)")
-    style.legend(figure)
-    return figure
-
-
-def _yardsticks(ax: Axes) -> None:
-    for distance in (HALF_PIXEL_M, PIXEL_M):
-        ax.axvline(distance, color=style.INK, linestyle=":", linewidth=0.8)
-        ax.text(distance + 0.4, 4, f"{distance} m", size=7)
-
-
 def _around(points: np.ndarray, margin: float) -> Bounds:
     """Bounds with a margin, widened to no less than a third of their length."""
     size = np.ptp(points, axis=0) + 2 * margin
@@ -259,6 +225,9 @@ def _around(points: np.ndarray, margin: float) -> Bounds:
 def lines(paper: Result, better: Result) -> Figure:
     """The three shorelines close up, in the middle of the reference or of the longest line."""
     scene, titles = paper.work["scene"], method_titles(better, "Pixel centres", "rmse_m", "RMSE {:.1f} m")
+    for name, row in better.scores["comparison"].items():
+        if "matched_percent" in row:
+            titles[name] = titles[name].replace("nan m", "undefined") + f" on {int(row['matched_percent'])}%"
     drawn: Mapping = better.work["lines"]
     shapes = scene.shores.get("reference", drawn["paper"].head(1)).geometry
     figure, axes = maps.map_panels(scene.grid, 1, 3, _middle(scene.grid, shapely.get_coordinates(shapes)))

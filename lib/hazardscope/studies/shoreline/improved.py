@@ -11,8 +11,8 @@ from hazardscope.data.grids import Grid
 from hazardscope.methods import contours, scores, seas, windows
 from hazardscope.notes import note, warn
 from hazardscope.studies.base import Result, compared
-from hazardscope.studies.shoreline import scores as scoring
 from hazardscope.studies.shoreline import coasts, steps
+from hazardscope.studies.shoreline import scores as scoring
 from hazardscope.studies.shoreline.parameters import Coast, Parameters, Scene
 
 _SMALLEST_CLOUD_M, _COAST_M = 100, 2000

@@ -23,7 +23,7 @@ INPUTS = {
     "surveys": Role(geometry=_SHORE.geometry, columns=("date",)),
 }
 REQUIRED = [("image",)]
-PAPER_CHOICES = {"pixel_size_m": 34.0}
+PAPER_CHOICES = {"pixel_size_m": 34.0, "mixed_above": 0.0}
 
 
 class Parameters(BaseParameters):

@@ -60,6 +60,27 @@ def _fixed_line_error(scene: Scene, points: np.ndarray, normals: np.ndarray, p: 
     return -pd.DataFrame(positions, columns=range(len(points)), dtype=float).mean().to_numpy()
 
 
+def survey_days(scene: Scene) -> dict[str, np.ndarray]:
+    """The segments of the first, the middle and the last of the surveys, by date."""
+    days = [(str(date)[:10], day) for date, day in scene.shores["surveys"].groupby("date")]
+    chosen = np.unique(np.linspace(0, len(days) - 1, min(len(days), 3)).astype(int))
+    return {days[number][0]: transects.segments(days[number][1].geometry) for number in chosen}
+
+
+def survey_offsets(scene: Scene) -> pd.DataFrame | None:
+    """How far north or east of their mean the :func:`survey_days` lie, by the distance along the shore."""
+    if "surveys" not in scene.shores or not (days := survey_days(scene)):
+        return None
+    points, normals = transects.stations(list(days.values())[-1], _STATION_SPACING_M, _NORMAL_RADIUS_M)
+    if len(points) < 2:
+        return None
+    axis = transects.main_axis(points)
+    side = np.sign(normals @ (axis[::-1] * [-1, 1] * (1 if axis[0] > axis[1] else -1)))
+    offsets = {date: transects.crossings(points, normals, day, 100) * side for date, day in days.items()}
+    table = pd.DataFrame(offsets, points @ axis - (points @ axis).min()).sort_index()
+    return table.sub(table.mean(axis=1), axis=0)
+
+
 def error_scores(errors: pd.Series) -> Scores:
     """Statistics of one line's errors. A station that the line never reaches is not within any distance."""
     return {

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from hazardscope.display import maps, style
 from hazardscope.studies import sliders
-from hazardscope.studies.shoreline import scores as scoring
 from hazardscope.studies.shoreline import coasts, steps
+from hazardscope.studies.shoreline import scores as scoring
 from hazardscope.studies.shoreline.parameters import Parameters
 
 

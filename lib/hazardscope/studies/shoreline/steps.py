@@ -12,12 +12,20 @@ import shapely
 from hazardscope import notes
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
-from hazardscope.methods import shoreline, transects
 from hazardscope.errors import InputError
-from hazardscope.studies.shoreline import coasts, doubts
+from hazardscope.methods import shoreline, transects
 from hazardscope.studies.base import Estimates, Inputs, Result, Scores, prefixed
+from hazardscope.studies.shoreline import coasts, doubts, lookalikes
 from hazardscope.studies.shoreline.parameters import Coast, Mixed, Parameters, Scene
-from hazardscope.studies.shoreline.scores import _fixed_line_error, contrasts, error_scores, line_error, score, stations, with_coverage
+from hazardscope.studies.shoreline.scores import (
+    _fixed_line_error,
+    contrasts,
+    error_scores,
+    line_error,
+    score,
+    stations,
+    with_coverage,
+)
 
 _NO_BAND = {
     "swir1": "input image: no band 'swir1'. The method needs the shortwave infrared (SWIR, near 1.6 µm); if the file "
@@ -125,6 +133,7 @@ def collect(
     found: Scores = {"lines": len(lines), "length_m": lines["length_m"].sum(), "mixed_pixels": mixed.mask.sum()}
     found |= {"lower_tercile": mixed.limits[0], "upper_tercile": mixed.limits[1]}
     found["contrast"] = contrasts(scene, index, mixed)
+    found["likeness"] = lookalikes.likeness(scene, *lookalikes.rough_split(scene))
     found |= doubts.review(scene, mixed.coast or coasts.survey(scene, index, p), mixed, p)
     result = Result(
         f"{found['length_m'] / 1000:.1f} km of shoreline",
