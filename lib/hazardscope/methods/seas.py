@@ -15,6 +15,7 @@ from hazardscope.methods.shoreline import NEUTRAL, large_bodies, neighbours
 # Run along the frame over the root of the area: 1 for a square inlet, 1.6 for a round bay, 2.8 for half the image.
 _OPEN = 1.3
 _LEAST_CONTRAST = 25  # in AS; less is a change within the land or within the water
+_NEARLY_NEUTRAL = 0.75 * NEUTRAL
 _CLOUDY_SWIR = 0.1  # reflectance; clear water is far darker
 _SNOW_SWIR = 0.3  # times green; cloud is brighter
 
@@ -92,15 +93,26 @@ def first_split(index: np.ndarray, infrared: np.ndarray) -> float:
     split = float(threshold_otsu(values))
     upper = values > split
     water, land = np.median(values[~upper]), np.median(values[upper])
-    is_land = land > max(water + _LEAST_CONTRAST, 0.75 * NEUTRAL)
+    is_land = land > max(water + _LEAST_CONTRAST, _NEARLY_NEUTRAL)
     is_bright = np.median(infrared[upper]) > 2 * np.median(infrared[~upper])
     return split if is_land and is_bright and np.mean(values[upper] > NEUTRAL + 5) < 0.02 else NEUTRAL
+
+
+def less_pale_beaches(sea: np.ndarray, index: np.ndarray, infrared: np.ndarray) -> np.ndarray:
+    """The sea, less what adjoins the land, is nearly neutral and is brighter than the land in the infrared.
+
+    White sand can be a little darker in SWIR than in green, as no other dry ground but snow is.
+    """
+    if sea.all():
+        return sea
+    pale = sea & (index > _NEARLY_NEUTRAL) & (infrared > np.median(infrared[~sea]))
+    return ~ndimage.binary_propagation(~sea, mask=~sea | pale)
 
 
 def plateaus(index: np.ndarray, known: np.ndarray, sea: np.ndarray, reach: int) -> tuple[float, float]:
     """The index of the water and of the land beside a shore, given roughly as the edge of ``sea``; NaN with none.
 
-    The shore is first found again by Otsu's threshold of its surroundings, so that a pale beach is not passed over.
+    The shore is first found again by Otsu's threshold of its surroundings, which lies midway down the slope.
     """
     around = within(edge(sea), 3 * reach) & known
     if not around.any() or np.ptp(index[around]) < _LEAST_CONTRAST:
@@ -126,7 +138,7 @@ def veiled(green: np.ndarray, swir: np.ndarray, sea: np.ndarray, reach: int) -> 
 
     def nearby(band: np.ndarray, strip: np.ndarray) -> np.ndarray:
         share = ndimage.uniform_filter(strip.astype(np.float32), size)
-        return ndimage.uniform_filter(np.where(strip, band, 0), size) / np.where(share > 1 / size, share, np.nan)
+        return ndimage.uniform_filter(np.where(strip, band, 0), size) / np.where(share > 0.5 / size**2, share, np.nan)
 
     at_sea = nearby(swir, wet)
     return (at_sea > _CLOUDY_SWIR) & (2 * at_sea > np.maximum(nearby(green, wet), nearby(swir, dry)))

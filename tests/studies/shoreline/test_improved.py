@@ -4,22 +4,22 @@ import numpy as np
 import pytest
 
 from hazardscope.methods import contours, scores, shoreline
-from hazardscope.studies.shoreline import validation
-from hazardscope.studies.trials import METHODS
+from hazardscope.studies.shoreline import trials, validation
 
 
-def test_shoreline(mirror):
-    found = validation.narrabeen()
-    assert (found.loc["CoastSat", "improved"][["beach", "whole"]] <= [3.7, 4.2]).all()  # the whole misses its 3.7
-    assert (found.loc["SHOREX", "improved"] <= 7.2).all()
-    assert (found["improved"] < found[["paper", "baseline", "contour"]].min(axis=1)).all()
-    assert (found.loc["CoastSat moved back", "fine_contour"] < found.loc["CoastSat", "fine_contour"] - 1).all()
-    pooled = validation.shoreline()
-    whole = found.xs("whole", level="stretch").loc[pooled.index]
-    np.testing.assert_allclose(pooled[METHODS], whole[METHODS], rtol=1e-6)
-    assert (pooled["improved_met"] > 95).all()
-    assert not pooled["rejected"].any()
+@pytest.mark.parametrize(("size", "paper_m", "improved_m"), [(10, 3.5, 2.8), (34, 7.2, 4.3)])
+def test_every_clear_scene_is_found_with_nothing_set(mirror, size, paper_m, improved_m):
+    errors = trials.against_coastsat(trials.series_errors(pixel_size_m=size))
+    rmse = errors[trials.LINES].pow(2).mean() ** 0.5
+    assert rmse["paper"] < min(paper_m, rmse["baseline"])
+    assert rmse["improved"] < min(improved_m, rmse["paper"], rmse["contour"])
+    assert abs(errors["improved"].mean()) < 2
+    assert (errors[["paper", "improved"]].notna().groupby(errors["scene"].to_numpy()).mean() >= 0.95).all(axis=None)
+
+
+def test_real_cloud_is_recognised(mirror):
     assert validation.cloudy() == [True, True]
+    assert trials.cloudy_scores()[0]["doubtful"]
 
 
 def test_real_tides_explain_some_of_the_shores_movement(mirror):

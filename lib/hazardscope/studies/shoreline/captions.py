@@ -28,7 +28,7 @@ def layer(scene: Scene, name: str) -> str:
     if f"{kind}_in_{name}" not in found:
         return f"{_LAYERS[name]}."
     return (
-        f"{_LAYERS[name]}. On a scale from the sea (0) to typical land (100), {kind} (circled) lies at "
+        f"{_LAYERS[name]}. On a scale from the sea (0) to bright land (100), {kind} (circled) lies at "
         f"{found[f'{kind}_in_{name}']:.0f}; in AS it lies at {found[f'{kind}_in_as']:.0f}."
     )
 

@@ -17,7 +17,7 @@ _NOT_A_SURVEY = "Sentinel-2 averaged to 34 m, against another algorithm's line a
 def _misleads(item: str, printed: str, case: str, kind: str, layer: str, sensor: str) -> Row:
     """A claim that a kind of ground is nearer to the wrong side in a layer than it is in AS."""
     own, ours = f"{kind}_in_{layer}", f"{kind}_in_as"
-    found = f"From the sea (0) to typical land (100), {kind} lies at {{likeness[{own}]:.0f}}, "
+    found = f"From the sea (0) to bright land (100), {kind} lies at {{likeness[{own}]:.0f}}, "
     found += f"and in AS at {{likeness[{ours}]:.0f}}. The pixels are picked from the image, not from a map"
     toward_land = 1 if kind == "surf" else -1
     return Row(

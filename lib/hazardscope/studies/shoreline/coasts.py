@@ -44,7 +44,7 @@ def thresholds(scene: Scene, index: np.ndarray, p: Parameters) -> Estimates:
     # In NIR, foam is only just below neutral, so any lower level would make land of it.
     if not p.is_set("water_below") and scene.infrared == "swir1":
         rough = _sea(index < seas.first_split(np.where(known, index, np.nan), infrared), p)
-        water, land = seas.plateaus(index, known, rough, _bank_px(scene))
+        water, land = seas.plateaus(index, known, seas.less_pale_beaches(rough, index, infrared), _bank_px(scene))
         if land > water:
             level = float(np.clip(round(water + _LANDWARD * (land - water)), 1, NEUTRAL))
             found["water_below"] = level, f"AS beside the shore is {water:.0f} at sea and {land:.0f} on land"
@@ -78,8 +78,9 @@ def _layers(scene: Scene, index: np.ndarray, p: Parameters) -> tuple[np.ndarray,
     # Both bands at exactly 0 are a fill value. Below 0 they are dark water, over-corrected for the atmosphere.
     known = np.isfinite(green + infrared) & ((green != 0) | (infrared != 0))
     if known.any():
-        black = infrared < _BLACK * np.percentile(infrared[known], 99)
-        index = np.where(black, np.fmin(index, NEUTRAL / 2), index)
+        black = _BLACK * np.percentile(infrared[known], 99)
+        index = np.where(infrared < black, np.fmin(index, NEUTRAL / 2), index)
+        index[green + infrared < black] = 0
     known &= np.isfinite(index)
     index, green, infrared = seas.filled(np.where(known, index, np.nan), green, infrared)
     snow = np.zeros_like(known)

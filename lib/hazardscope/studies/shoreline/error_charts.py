@@ -59,7 +59,7 @@ def cumulative(errors: pd.DataFrame) -> Figure:
     _yardsticks(ax)
     ax.plot(HALF_PIXEL_M, 90, "D", color=style.INK, markersize=4, label="The paper's result")
     ax.set(xlabel="Size of the error (m)", ylabel="Stations within it (%)", xlim=(0, distance[-1]), ylim=(0, 102))
-    style.legend(figure)
+    style.legend(figure, 2)
     return figure
 
 

@@ -51,7 +51,7 @@ def site(scene: Scene) -> Figure:
     if placed:
         locator.show_location(axes[1], {"Site": scene.grid})
     style.titles(axes, "The image", "Location")
-    style.legend(figure, 6)
+    style.legend(figure, 4)
     return figure
 
 

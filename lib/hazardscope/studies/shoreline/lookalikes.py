@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from hazardscope.methods import scores, seas, shoreline
 from hazardscope.studies.base import Scores
@@ -10,7 +11,7 @@ from hazardscope.studies.shoreline.parameters import Scene
 from hazardscope.studies.shoreline.scores import ndvi
 
 MISLEADS = {"nir": "surf", "swir2": "vegetation", "ndvi": "sand"}
-_SURF_ZONE_M, _BEACH_M = 200, 100
+_SURF_ZONE_M, _BEACH_M, _COAST_M = 200, 100, 400
 
 
 def values_of(scene: Scene, name: str) -> np.ndarray | None:
@@ -29,7 +30,7 @@ def ground(scene: Scene, sea: np.ndarray, land: np.ndarray, kind: str) -> np.nda
     """Likely pixels of one kind, from the image alone.
 
     Surf is the tenth of the inshore sea that is brightest in green, sand the tenth of the land near the sea that is
-    brightest in the infrared, and vegetation the tenth of the land with the highest NDVI.
+    brightest in the infrared, and vegetation the tenth of the coastal land with the highest NDVI.
     """
     size = scene.grid.pixel_size
     if kind == "surf":
@@ -38,20 +39,24 @@ def ground(scene: Scene, sea: np.ndarray, land: np.ndarray, kind: str) -> np.nda
     elif kind == "sand":
         among, by = land & seas.within(sea, max(round(_BEACH_M / size), 2)), values_of(scene, scene.infrared)
     else:
-        among, by = land, ndvi(scene)
+        among, by = land & seas.within(sea, max(round(_COAST_M / size), 2)), ndvi(scene)
     if by is None or not np.isfinite(by[among]).any():
         return np.zeros_like(sea)
     return among & (by >= np.nanpercentile(by[among], 90))
 
 
 def likeness(scene: Scene, index: np.ndarray, sea: np.ndarray, land: np.ndarray) -> Scores:
-    """Where each kind lies between the sea's median (0) and the land's (100), in the layer it misleads and in AS."""
+    """Where each kind lies between the sea (0) and bright land (100), in the layer that it misleads and in AS.
+
+    Bright land is the land's 90th percentile; the others are medians.
+    """
     found = {}
     for name, kind in MISLEADS.items():
         values = values_of(scene, name)
         if values is None or not (pixels := ground(scene, sea, land, kind)).any():
             continue
         for label, layer in ((name, values), ("as", index)):
-            low, high, own = (scores.median(layer[part]) for part in (sea, land, pixels))
+            low, own = scores.median(layer[sea]), scores.median(layer[pixels])
+            high = pd.Series(layer[land]).quantile(0.9)
             found[f"{kind}_in_{label}"] = 100 * scores.ratio(own - low, high - low)
     return found

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from hazardscope.display import maps, style
 from hazardscope.studies import sliders
@@ -28,6 +31,18 @@ class Explorer(sliders.Explorer):
         """The view's main score, and the share of the reference that it rests on."""
         matched = view.scores.get("matched_percent")
         return super().headline(view) + ("" if matched is None else f", on {int(matched)}% of the reference")
+
+    def sweep(self, name: str, values: Iterable[object] | None = None) -> Figure | None:
+        """The score against one parameter, with the share of the reference met written over each point."""
+        values = list(values or self.CHOICES[name])
+        if (figure := super().sweep(name, values)) is None:
+            return None
+        met = [self.view(**{name: value}).scores.get("matched_percent") for value in values]
+        if None not in met and all(isinstance(value, int | float) for value in values):
+            above = figure.axes[0].secondary_xaxis("top")
+            above.set_ticks(np.array(values), [f"{int(share or 0)}" for share in met])
+            above.set_xlabel("Share of the reference met (%)")
+        return figure
 
     def _view(self, p: Parameters) -> sliders.View:
         scene, index = self.result.work["scene"], self.result.layer("index")
