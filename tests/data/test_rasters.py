@@ -153,10 +153,10 @@ def test_misregistration_is_reported_and_can_be_undone(tmp_path, rng, caplog, sh
             tmp_path / f"{name}.tif", ndimage.shift(pattern, moved, mode="wrap") + rng.normal(-10, 1, pattern.shape)
         )
     case = write_case(tmp_path, "earthquake", {"before": "b.tif", "after": "a.tif"})
-    found = hazardscope.analyse(case).scores
+    found = hazardscope.analyse(case, coregister=False).scores
     assert (found["shift_south_px"], found["shift_east_px"]) == pytest.approx(shift, abs=0.11)
     assert ("set `coregister`" in caplog.text, found["median_correlation"] < 0.5) == (warned, warned)
-    assert hazardscope.analyse(case, coregister=True).scores["median_correlation"] > 0.85
+    assert hazardscope.analyse(case).scores["median_correlation"] > 0.85
 
 
 def test_unrelated_images_are_not_moved(tmp_path, rng, caplog):

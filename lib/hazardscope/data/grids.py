@@ -103,7 +103,7 @@ class Grid:
 
     def sample(self, values: np.ndarray, x: Any, y: Any) -> np.ndarray:
         """The value of the pixel under each map point; NaN outside the grid."""
-        rows, columns = (np.floor(index + 0.5).astype(int) for index in self.position(x, y))
+        rows, columns = (np.floor(index + 0.5).astype(int) for index in self.position(np.add(x, _turns(x, self)), y))
         inside = (rows >= 0) & (rows < self.shape[0]) & (columns >= 0) & (columns < self.shape[1])
         return np.where(inside, values[rows * inside, columns * inside], np.nan)
 
@@ -118,11 +118,11 @@ class Grid:
 
     def around(self, other: Grid, margin: int) -> Window | None:
         """The window that covers another grid, with a margin of pixels of the coarser one; None if it is empty."""
-        west, south, east, north = other.bounds
-        if self.crs != other.crs:
-            west, south, east, north = warp.transform_bounds(other.crs, self.crs, west, south, east, north)
+        west, south, east, north = bounds_on(other, self)
         pad = margin * max(*self.spacing, (east - west) / other.shape[1], (north - south) / other.shape[0])
         rows, columns = self.window((west - pad, south - pad, east + pad, north + pad))
+        if _in_degrees(self.crs) and (west + 360 < self.bounds[2] or east - 360 > self.bounds[0]):
+            columns = slice(0, self.shape[1])  # the other grid lies across the seam of a map of the world
         return (rows, columns) if rows.start < rows.stop and columns.start < columns.stop else None
 
     def locate(self, other: Grid) -> Window | None:
@@ -213,6 +213,8 @@ def onto(scene: xr.Dataset, grid: Grid, name: str, resampling: str | None = None
 
 def warp_band(values: np.ndarray, own: Grid, grid: Grid, units: str, resampling: str | None = None) -> np.ndarray:
     """One array of :func:`onto`."""
+    if own.crs == grid.crs and (turns := _turns(own.x.mean(), grid) if _in_degrees(own.crs) else 0):
+        own = Grid(own.crs, Affine.translation(turns, 0) @ own.transform, own.shape)
     if window := own.locate(grid):
         return values[window]
     coarser = grid.pixel_size > 1.4 * pixel_size_in(own, grid.crs)
@@ -263,18 +265,24 @@ def vectors_onto(table: gpd.GeoDataFrame, grid: Grid, name: str) -> gpd.GeoDataF
 
 
 def mask_onto(source: xr.Dataset | gpd.GeoDataFrame, grid: Grid, name: str) -> np.ndarray:
-    """A mask raster or polygons on the grid: 1 inside, 0 outside, NaN unknown."""
+    """A mask raster or polygons on the grid: 1 inside, 0 outside, NaN unknown.
+
+    Polygons may be marked "classified", and their column ``mask`` then says which is which.
+    """
     if isinstance(source, xr.Dataset):
         return band_onto(source, grid, name)
-    return grid.burn(vectors_onto(source, grid, name).geometry)
+    table = vectors_onto(source, grid, name)
+    if not source.attrs.get("classified"):
+        return grid.burn(table.geometry)
+    inside, unknown = (grid.burn(table.geometry[rows]) for rows in (table["mask"] == 1, table["mask"].isna()))
+    return np.where(unknown > inside, np.float32(np.nan), inside)
 
 
 def crop(scene: xr.Dataset, grid: Grid, name: str) -> xr.Dataset:
     """The pixels of a scene that touch a grid's extent, on the scene's own grid."""
     own = Grid.of(scene)
     check_overlap(own.crs, own.bounds, grid, name)
-    bounds = grid.bounds if own.crs == grid.crs else warp.transform_bounds(grid.crs, own.crs, *grid.bounds)
-    rows, columns = own.window(bounds)
+    rows, columns = own.window(bounds_on(grid, own))
     bands = {str(band): array.to_numpy()[rows, columns] for band, array in scene.data_vars.items()}
     return own.part(rows, columns).scene(bands, next(iter(scene.data_vars.values())).attrs["units"])
 
@@ -340,17 +348,44 @@ def check_overlap(crs: Any, bounds: Bounds, grid: Grid, name: str) -> None:
     if (crs is None) != (grid.crs is None):
         lacking = "it has" if crs is None else "the first input has"
         raise InputError(f"input {name}: cannot be placed, because {lacking} no CRS; give `crs`")
-    west, south, east, north = grid.bounds
-    if crs is not None:
-        west, south, east, north = warp.transform_bounds(grid.crs, CRS.from_user_input(crs), *grid.bounds)
+    crs = None if crs is None else CRS.from_user_input(crs)
+    west, south, east, north = _bounds_in(grid, crs)
 
     def meets(box: Bounds) -> bool:
-        return box[0] < east and box[2] > west and box[1] < north and box[3] > south
+        turns = (-360, 0, 360) if _in_degrees(crs) else (0,)
+        return (
+            any(box[0] < east + turn and box[2] > west + turn for turn in turns) and box[1] < north and box[3] > south
+        )
 
     if not meets(bounds):
         swapped = meets((bounds[1], bounds[0], bounds[3], bounds[2]))
         remedy = "latitude and longitude (x and y) look swapped" if swapped else "check its place and its CRS"
         raise InputError(f"input {name}: does not overlap the first input; {remedy}")
+
+
+def bounds_on(grid: Grid, other: Grid) -> Bounds:
+    """A grid's bounds in another grid's CRS, with longitudes counted as that one counts them."""
+    west, south, east, north = _bounds_in(grid, other.crs)
+    turns = float(_turns((west + east) / 2, other))
+    return west + turns, south, east + turns, north
+
+
+def _bounds_in(grid: Grid, crs: CRS | None) -> Bounds:
+    """A grid's bounds in a CRS. Across 180°, east runs on past 180."""
+    if grid.crs == crs:
+        return grid.bounds
+    west, south, east, north = warp.transform_bounds(grid.crs, crs, *grid.bounds)
+    return west, south, east + 360 if east < west and _in_degrees(crs) else east, north
+
+
+def _in_degrees(crs: CRS | None) -> bool:
+    return crs is not None and crs.is_geographic
+
+
+def _turns(x: Any, grid: Grid) -> Any:
+    """The multiple of 360° that brings a longitude nearest to a grid; 0 if the grid is projected."""
+    west, _, east, _ = grid.bounds
+    return 360 * np.round(((west + east) / 2 - np.asarray(x)) / 360) if _in_degrees(grid.crs) else 0
 
 
 def _centre_degrees(grid: Grid) -> tuple[float, float]:

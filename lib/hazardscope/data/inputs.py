@@ -10,6 +10,7 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
+from hazardscope.data import plausibility
 from hazardscope.data.archives import zip_members
 from hazardscope.data.bands import close_files
 from hazardscope.data.grids import Grid, vectors_onto
@@ -45,6 +46,7 @@ def open_files(case: Case, roles: Mapping[str, Role]) -> dict[str, Any]:
             source = source.model_copy(update={"pixel_size": sizes[0]})
         reader = read_features if _holds_features(source, roles[name]) else Raster.open
         inputs[name] = reader(source, Path(), roles[name], name)
+    plausibility.check_inputs({name: value.bands for name, value in inputs.items() if isinstance(value, Raster)})
     return inputs
 
 

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import rasterio
 import xarray as xr
 from affine import Affine
 
-from hazardscope.data import grids
-from hazardscope.data.bands import Band, close_files, opened
+from hazardscope.data import grids, plausibility
+from hazardscope.data.band_choice import choose_bands
+from hazardscope.data.bands import Band, close_files
 from hazardscope.data.grids import Grid, Window
 from hazardscope.data.roles import Quantity, Role
 from hazardscope.data.schema import Source
-from hazardscope.errors import InputError, unknown
+from hazardscope.errors import InputError
 
-_ALIASES = {"hh": "co", "vv": "co", "hv": "cross", "vh": "cross"}
 _QUANTITY_OF_BAND: dict[str, Quantity] = {"mask": "mask", "level": "height"}
 _MARGIN = 3  # pixels: enough for any resampling kernel
 
@@ -35,10 +34,14 @@ class Raster:
         """Find and check the bands that the role needs."""
         assert role.quantity is not None
         bands = {
-            band: Band.open(folder / file, number, source, _QUANTITY_OF_BAND.get(band, role.quantity), name)
-            for band, (file, number) in _find_bands(source, folder, role, name).items()
+            band: Band.unsettled(layer, number, source, _QUANTITY_OF_BAND.get(band, role.quantity), name)
+            for band, (layer, number) in choose_bands(source, folder, role, name).items()
         }
-        raster = cls(name, bands, source.block)
+        if source.values and "mask" not in bands:
+            raise InputError(f"input {name}: `values` is for masks, and this is read as {', '.join(bands)}; remove it")
+        if source.shift:
+            raise InputError(f"input {name}: `shift` is for vectors and tables, and this is a raster; remove it")
+        raster = cls(name, _settled(bands), source.block)
         if min(raster.grid.shape) < 1:
             raise InputError(f"input {name}: `block` is larger than the image")
         for band, own in bands.items():
@@ -93,47 +96,11 @@ def read_raster(source: Source, folder: Path, role: Role, name: str) -> xr.Datas
         close_files()
 
 
-def _find_bands(source: Source, folder: Path, role: Role, name: str) -> dict[str, tuple[str, int]]:
-    """File and band number of each band, from ``bands`` or else from the file's own descriptions."""
-    given = dict(source.bands)
-    if not given:
-        assert source.path is not None
-        with opened(folder / source.path, source.member, name) as file:
-            labels = zip(file.indexes, file.descriptions, file.colorinterp, strict=True)
-            named = [(number, (text or colour.name).strip().lower()) for number, text, colour in labels]
-            data_bands = [number for number, label in named if label != "alpha"]
-            given = {label: n for n, label in named if _canonical(label, role) in role.band_names}
-            co_polarised = [number for number, label in named if label in ("hh", "vv")]
-            if role.one_of == ("sigma0",) and co_polarised:
-                given = {"sigma0": co_polarised[0]}
-            grey = role.one_of and len(data_bands) == 3 and _is_grey(file)
-        if not given and role.one_of and not role.bands and (len(data_bands) == 1 or grey):
-            given = {role.one_of[0]: data_bands[0]}
-    elif len(given) == 1 and len(role.band_names) == 1:
-        given = {role.band_names[0]: next(iter(given.values()))}
-    found = {
-        _canonical(band, role): (str(source.path), place) if isinstance(place, int) else (place, 1)
-        for band, place in reversed(given.items())  # of two co-polarised bands, the first is taken
-    }
-    missing = [band for band in role.bands if band not in found]
-    if role.one_of and not set(role.one_of) & set(found):
-        missing.append(role.one_of[0])
-    if missing:
-        strange = [band for band in found if band not in role.band_names]
-        hint = f" ({unknown('band', strange[0], role.band_names)})" if strange else ""
-        example = ", ".join(f"{band}: {n}" for n, band in enumerate([*role.bands, *role.one_of[:1]], 1))
-        raise InputError(
-            f"input {name}: no band {missing[0]!r} in {source.path or 'its files'}{hint}; say which is "
-            f"which, as in `bands: {{{example}}}`"
-        )
-    return {band: found[band] for band in role.band_names if band in found}
-
-
-def _canonical(band: str, role: Role) -> str:
-    return band if band in role.band_names else _ALIASES.get(band, band)
-
-
-def _is_grey(file: rasterio.DatasetReader) -> bool:
-    """Whether a colour picture holds the same value in its three bands."""
-    red, green, blue = file.read([1, 2, 3], out_shape=(3, min(file.height, 512), min(file.width, 512)))
-    return bool(np.array_equal(red, green) and np.array_equal(red, blue))
+def _settled(bands: dict[str, Band]) -> dict[str, Band]:
+    """Decide on the bands' fill and units. What one band's numbers mean is often seen only beside the others."""
+    listed = list(bands.values())
+    samples = [band.samples() for band in listed]
+    if (fill := plausibility.undeclared_fill(listed, samples)) is not None:
+        listed = [replace(band, fills=(*band.fills, fill)) for band in listed]
+    advice = plausibility.scale_advice(listed, samples) if listed[0].quantity == "optical" else ""
+    return {name: band.settled(own, advice) for name, band, own in zip(bands, listed, samples, strict=True)}

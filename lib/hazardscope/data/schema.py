@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import json
 import re
 from collections.abc import Mapping
@@ -23,6 +24,7 @@ from hazardscope.data.stac import Query
 from hazardscope.errors import InputError, unknown
 
 Kind = Literal["printed", "simulated", "open", "original", "user"]
+_Units = Literal["db", "power", "amplitude", "reflectance", "dn", "m", "dm", "cm", "mm", "ft", "us-ft"]
 
 KIND_LABELS: dict[str, str] = {
     "printed": "Printed case: recomputed from the paper's own tables",
@@ -75,7 +77,7 @@ class Source(Model):
     order: str | None = None
     member: str | None = None
     bands: Annotated[dict[str, PositiveInt | str], LowerKeys] = {}
-    units: Annotated[Literal["db", "power", "amplitude", "reflectance", "dn"] | None, Lower] = None
+    units: Annotated[_Units | None, Lower] = None
     scale: float | None = Field(None, allow_inf_nan=False)
     offset: float | None = Field(None, allow_inf_nan=False)
     nodata: float | None = None
@@ -92,6 +94,7 @@ class Source(Model):
     labels: dict[str, str] = {}
     shift: tuple[FiniteFloat, FiniteFloat] | None = None
     sheet: PositiveInt | str | None = None
+    time: PositiveInt | str | None = None
 
     @classmethod
     def _expand(cls, value: Any) -> Any:
@@ -104,6 +107,11 @@ class Source(Model):
         if any(isinstance(place, int) and place < 1 for place in numbered.values()):
             raise ValueError("bands are numbered from 1")
         return numbered
+
+    @field_validator("time", mode="before")
+    @classmethod
+    def _date_as_text(cls, time: Any) -> Any:
+        return time.isoformat() if isinstance(time, datetime.date) else time
 
     @field_validator("labels", mode="before")
     @classmethod
@@ -132,8 +140,9 @@ class Source(Model):
 
     @property
     def files(self) -> list[str]:
-        """Every file that the source names."""
+        """Every file that the source names. Beside a ``path``, a band's plain word is a name within that file."""
         own = [band for band in self.bands.values() if isinstance(band, str)]
+        own = [band for band in own if self.path is None or re.search(r"[./\\]", band)]
         return own if self.path is None else [self.path, *own]
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
+import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from hazardscope import bundle
-from hazardscope.data import products, stac
+from hazardscope.data import addresses, products, stac
 from hazardscope.data.downloads import fetch, sha256
 from hazardscope.data.manifest import load_manifest
 from hazardscope.data.products.naming import NAMINGS
@@ -30,7 +30,15 @@ class Resolved:
     def hashes(self) -> dict[str, str]:
         """SHA-256 by file name, and the ids of a catalogue's items."""
         found = {path.name: sha256(path) for path in self.origins if path.is_file()}
+        found |= {path.name: _folder_hash(path) for path in self.origins if path.is_dir()}
         return {"mosaic": next(iter(found.values())), "items": " ".join(self.items)} if self.items else found
+
+
+def _folder_hash(folder: Path) -> str:
+    """One SHA-256 for a store of many files: that of their names and their own hashes."""
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    lines = (f"{sha256(path)}  {path.relative_to(folder).as_posix()}\n" for path in files)
+    return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 
 def folder_of(case: Case) -> Path:
@@ -45,15 +53,20 @@ def locate_files(case: Case, name: str, source: Source) -> Source:
     folder = fetch(source.dataset, load_manifest().datasets[source.dataset]) if source.dataset else folder_of(case)
 
     def found(file: str) -> str:
-        for spelling in (file, file.replace("\\", "/")):
-            path = folder / os.path.expanduser(spelling)  # noqa: PTH111  (pathlib's raises on an unknown ~name)
-            if os.path.exists(path) and (not path.is_dir() or any(path.iterdir())):  # noqa: PTH110
-                return str(path)
+        place = addresses.find(file, folder)
+        if place or source.order:
+            archive = addresses.packed(Path(place) if place else folder / file)
+            if place := str(archive) if archive else place:
+                return place
         if source.order:
             raise UnavailableError(f"input {name} is not at hand: get {source.order}, and put it at {folder / file}")
-        raise InputError(f"input {name}: {folder / file} does not exist; paths are relative to the case file")
+        missing = folder / addresses.Address.parse(file).file
+        raise InputError(f"input {name}: {missing} does not exist; paths are relative to the case file")
 
-    bands = {band: found(place) if isinstance(place, str) else place for band, place in source.bands.items()}
+    def is_file(place: int | str) -> bool:
+        return isinstance(place, str) and (place in source.files or (folder / place).is_file())
+
+    bands = {band: found(str(place)) if is_file(place) else place for band, place in source.bands.items()}
     return source.model_copy(update={"path": source.path and found(source.path), "bands": bands})
 
 
@@ -62,6 +75,7 @@ def product_of(source: Source, role: Role) -> str | None:
     if role.quantity is None or source.path is None or source.product == "none":
         return None
     described = source.bands or source.member or source.units or source.scale is not None
+    described = described or addresses.is_zarr(Path(source.path))
     return source.product or (None if described else products.identify(Path(source.path)))
 
 
@@ -79,7 +93,7 @@ def resolve(case: Case, name: str, role: Role) -> Resolved:
         options = {"cloud_mask": source.cloud_mask, "calibration_db": source.calibration_db, "required": role.bands}
         prepared = products.prepare(Path(str(source.path)), product, role.band_names, **options)  # type: ignore[arg-type]
         return Resolved(_converted(name, source, prepared, role), list(prepared.sources))
-    paths = [Path(file) for file in source.files]
+    paths = [path for file in source.files for path in addresses.files_behind(file)]
     shapefile_parts = [path.with_suffix(end) for path in paths if path.suffix == ".shp" for end in (".dbf", ".prj")]
     return Resolved(source, paths + shapefile_parts)
 
