@@ -15,7 +15,7 @@ from hazardscope.data import products
 from hazardscope.simulate import fields
 from hazardscope.studies import STUDIES
 
-EXAMPLES = re.findall(r"```yaml\n(study: (\w+)\n.*?)```", (ROOT / "docs/cases.md").read_text("utf-8"), re.S)
+EXAMPLES = re.findall(r"```yaml\n(study: (\w+)\ninputs:.*?)```", (ROOT / "docs/cases.md").read_text("utf-8"), re.S)
 
 
 def write_the_manuals_files(folder):

@@ -18,6 +18,7 @@ from hazardscope.notes import note, warn
 
 _ALIASES = {"hh": "co", "vv": "co", "hv": "cross", "vh": "cross"}
 _IMAGE_BANDS = {"blue", "green", "red", "nir", "swir1", "swir2", "co", "cross"}
+_LONG_NAMES = {"swir1": "shortwave infrared (SWIR)", "nir": "near infrared", "cross": "a cross-polarised band"}
 _GLANCE_PX = 512
 _MOST_LISTED = 16
 
@@ -146,11 +147,8 @@ def _advice(layers: list[Layer], role: Role, missing: list[str]) -> str:
         choices = [f"{example(names)} for {sensor}" for sensor, names in readings.items() if set(needed) <= set(names)]
         if choices:
             return f"{held}, and does not say of which sensor; give {', or '.join(choices)}"
-    if missing == ["swir1"] and "swir1" not in meanings and "nir" in meanings and "nir" not in needed:
-        return (
-            f"{held}, and the method needs shortwave infrared (SWIR). Near infrared can stand in, though surf and "
-            f"muddy water then look more like land: give {example([band.replace('nir', 'swir1') for band in meanings])}"
-        )
+    if all(meanings) and not set(missing) & set(meanings):
+        return f"{held}, and the method needs {_LONG_NAMES.get(missing[0], missing[0])}; give an image that has it"
     return f"{held}; say which is which by number or name, as in {example(meanings)}"
 
 

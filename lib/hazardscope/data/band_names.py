@@ -102,6 +102,12 @@ def in_file_name(name: str) -> str:
     return found[0] if found else ""
 
 
+def co_polarisation(names: Sequence[str]) -> str | None:
+    """Which of "hh" and "vv" the first of these names that gives one says."""
+    found = (word for name in names for word in re.findall(_POLARISATION, name.lower()) if word in ("hh", "vv"))
+    return next(found, None)
+
+
 def _number(title: str) -> str:
     match = re.fullmatch(_NUMBERED, title)
     return match[1].upper() if match else ""

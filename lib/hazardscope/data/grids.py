@@ -265,14 +265,15 @@ def vectors_onto(table: gpd.GeoDataFrame, grid: Grid, name: str) -> gpd.GeoDataF
 
 
 def mask_onto(source: xr.Dataset | gpd.GeoDataFrame, grid: Grid, name: str) -> np.ndarray:
-    """A mask raster or polygons on the grid: 1 inside, 0 outside, NaN unknown.
-
-    Polygons may be marked "classified", and their column ``mask`` then says which is which.
-    """
+    """A mask raster or polygons on the grid: 1 inside, 0 outside, NaN unknown."""
     if isinstance(source, xr.Dataset):
         return band_onto(source, grid, name)
-    table = vectors_onto(source, grid, name)
-    if not source.attrs.get("classified"):
+    return burn_mask(vectors_onto(source, grid, name), grid)
+
+
+def burn_mask(table: gpd.GeoDataFrame, grid: Grid) -> np.ndarray:
+    """Polygons in the grid's CRS as a mask. If they are marked "classified", their column ``mask`` is 1, 0 or NaN."""
+    if not table.attrs.get("classified"):
         return grid.burn(table.geometry)
     inside, unknown = (grid.burn(table.geometry[rows]) for rows in (table["mask"] == 1, table["mask"].isna()))
     return np.where(unknown > inside, np.float32(np.nan), inside)

@@ -142,7 +142,8 @@ def file_layers(path: Path, member: str | None, name: str, subdataset: str | Non
             layers.append(layer)
     for address in inner:
         title = address.rpartition(":")[2].rpartition("/")[2]
-        layers += [replace(layer, title=layer.title or title) for layer in file_layers(path, member, name, address)]
+        held = file_layers(path, member, name, address)
+        layers += [replace(held[0], title=title)] if len(held) == 1 else held
     return layers
 
 

@@ -51,7 +51,7 @@ def undeclared_fill(bands: Sequence[Band], samples: Sequence[list[np.ndarray]]) 
             continue
         where = f"{first.label} has {shares[0]:.0%} of its pixels at exactly {fill:g} along its edge"
         if fill in _CUSTOMARY_FILLS:
-            warn(f"{where}, which are taken as no data; `nodata: {fill:g}` confirms it, `nodata: .nan` keeps them.")
+            warn(f"{where}, taken as no data; `nodata: {fill:g}` confirms it, `nodata: .nan` keeps them.")
             return fill
         if first.quantity != "height":
             warn(f"{where}; if that is fill, give `nodata: {fill:g}`.")
@@ -87,7 +87,7 @@ def scale_advice(bands: Sequence[Band], samples: Sequence[list[np.ndarray]]) -> 
             return f"they look like percentages, so give `scale: 0.01`, {otherwise}"
         return "they look like 8-bit numbers, so give `units: dn`, or `scale` and `offset` if you know them"
     if layer and re.search(r"_L1(TP|GT|GS)_", layer.origin):
-        return "they are Landsat Level-1 numbers, so name the product's MTL file in place of a `scale`, or give `units: dn`"
+        return "they are Landsat Level-1 numbers, so name the product's MTL file, or give `units: dn`"
     if darkest > _LANDSAT_DARKEST or (layer and layer.title.startswith("SR_B")):
         return f"they look like Landsat Collection 2, so give {_LANDSAT_SCALING}, {otherwise}"
     if darkest > _ADDED_FLOOR * 10_000:

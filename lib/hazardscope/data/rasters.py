@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from affine import Affine
 
-from hazardscope.data import grids, plausibility
+from hazardscope.data import band_names, grids, plausibility
 from hazardscope.data.band_choice import choose_bands
 from hazardscope.data.bands import Band, close_files
 from hazardscope.data.grids import Grid, Window
@@ -56,7 +56,7 @@ class Raster:
         return Grid(fine.crs, fine.transform @ Affine.scale(self.block), shape)
 
     def read(self, window: Window | None = None) -> xr.Dataset:
-        """The scene, or a window of it."""
+        """The scene, or a window of it. Its attribute ``polarisation`` is "hh" or "vv" if the input says which."""
         grid = self.grid.part(*window) if window else self.grid
         layers, places = {}, {}
         for name, band in self.bands.items():
@@ -68,6 +68,10 @@ class Raster:
         scene = grid.scene({name: grids.warp_band(layers[name], places[name], grid, units[name]) for name in units}, "")
         for name in units:
             scene.variables[name].attrs["units"] = units[name]
+        if (co := self.bands.get("co", self.bands.get("sigma0"))) and co.layer:
+            names = [*co.source.bands, co.layer.title, co.path.name]
+            if polarisation := band_names.co_polarisation(names):
+                scene.attrs["polarisation"] = polarisation
         return scene
 
     def near(self, grid: Grid) -> xr.Dataset:

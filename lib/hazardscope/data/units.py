@@ -180,6 +180,9 @@ def _optical_units(band: Evidence) -> str:
     if band.units == "dn":
         return "reflectance" if band.scaled and typical <= _MAX_REFLECTANCE else "dn"
     if typical > _MAX_REFLECTANCE:
-        advice = band.scale_advice or "give `scale` and any `offset`, or `units: dn` for uncalibrated numbers"
-        raise InputError(f"{band.label}: values reach {typical:.0f}, but reflectance lies between 0 and 1; {advice}")
+        advice = band.scale_advice or "give it with any `offset`, or `units: dn` for uncalibrated numbers"
+        raise InputError(
+            f"{band.label}: values reach {typical:.0f}, but reflectance lies between 0 and 1, so they "
+            f"need a `scale`; {advice}"
+        )
     return "reflectance"
