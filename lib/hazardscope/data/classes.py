@@ -43,7 +43,7 @@ _PRODUCTS = (
     _Product("JRC's occurrence", r"occurrence", "50..100", "0..49", doubt="at least half of the time"),
     _Product("JRC's seasonality", r"seasonality", "1..12", "0", doubt="in any month"),
     _Product("JRC's maximum extent", r"max_extent|extent_\d+[ew]_\d+[ns]", "1", "0"),
-    _Product("GFM", r"ensemble_(flood|obswater|water)|(?<![a-z])gfm(?![a-z])", "1", "0"),
+    _Product("GFM", r"ensemble_flood|ensemble_(obs)?water|(?<![a-z])gfm(?![a-z])", "1", "0"),
     _Product("GFM's reference water", r"reference_water", "1..2", "0"),
     _Product("HyP3", r"_wm\.tif|(_|^)floodmask\.tif", "1", "0"),
 )
