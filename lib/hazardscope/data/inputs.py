@@ -17,7 +17,8 @@ from hazardscope.data.grids import Grid, vectors_onto
 from hazardscope.data.rasters import Raster
 from hazardscope.data.roles import Role
 from hazardscope.data.schema import Case, Source
-from hazardscope.data.sources import resolve
+from hazardscope.data.sources import Resolved, resolve
+from hazardscope.data.stacks import Stack
 from hazardscope.data.vectors import TABLE_SUFFIXES, VECTOR_SUFFIXES, read_features
 from hazardscope.errors import InputError, unknown
 
@@ -39,8 +40,12 @@ def check_input_names(case: Case, roles: Mapping[str, Role], required: Sequence[
 def open_files(case: Case, roles: Mapping[str, Role]) -> dict[str, Any]:
     """Every input that a case names. Vectors and tables are in memory; a raster is a ``Raster``, not yet read."""
     sizes = [source.pixel_size for source in case.sources.values() if source.pixel_size]
-    inputs = {}
+    inputs: dict[str, Any] = {}
     for name in (name for name in roles if name in case.sources):
+        if case.sources[name].stack is not None:
+            stack = Stack.of(case, name, roles[name])
+            inputs[name] = stack.harmonised() if roles[name].stack else stack.only()
+            continue
         source = resolve(case, name, roles[name]).source
         if source.pixel_size is None and sizes:
             source = source.model_copy(update={"pixel_size": sizes[0]})
@@ -60,10 +65,13 @@ def read_inputs(opened: Mapping[str, Any], near: Grid | None = None) -> dict[str
 
 def read_within(opened: Mapping[str, Any], part: Grid, whole: Grid) -> dict[str, Any]:
     """The inputs in a part of the working grid. Features that do not reach there are left out."""
-    near, box = {}, shapely.box(*part.bounds)
+    near: dict[str, Any] = {}
+    box = shapely.box(*part.bounds)
     for name, value in opened.items():
         if isinstance(value, Raster):
             near[name] = value.near(part)
+        elif isinstance(value, Stack):
+            near[name] = value
         elif isinstance(value, gpd.GeoDataFrame):
             table = vectors_onto(value, whole, name)
             if (inside := table.intersects(box)).any():
@@ -74,7 +82,7 @@ def read_within(opened: Mapping[str, Any], part: Grid, whole: Grid) -> dict[str,
 
 def input_files(case: Case, roles: Mapping[str, Role]) -> list[Path]:
     """The files behind a case's inputs, fetched if need be."""
-    return [path for name in case.sources for path in resolve(case, name, roles[name]).origins]
+    return [path for name in case.sources for path in _behind(case, name, roles[name]).origins]
 
 
 def input_hashes(case: Case, roles: Mapping[str, Role], seed: int) -> dict[str, dict[str, str]]:
@@ -82,7 +90,11 @@ def input_hashes(case: Case, roles: Mapping[str, Role], seed: int) -> dict[str, 
     if case.is_generated:
         recipe = repr((case.study, sorted(case.simulation.items()), seed))
         return {"simulation": {"recipe": hashlib.sha256(recipe.encode()).hexdigest()}}
-    return {name: resolve(case, name, roles[name]).hashes() for name in case.sources}
+    return {name: _behind(case, name, roles[name]).hashes() for name in case.sources}
+
+
+def _behind(case: Case, name: str, role: Role) -> Resolved | Stack:
+    return resolve(case, name, role) if case.sources[name].stack is None else Stack.of(case, name, role)
 
 
 def _holds_features(source: Source, role: Role) -> bool:

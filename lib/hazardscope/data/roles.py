@@ -24,6 +24,8 @@ class Role:
         The geometry types that a vector may have: "Point", "LineString" or "Polygon".
     columns, numeric
         Columns that must be there, and columns that must hold numbers if they are.
+    stack
+        Whether the raster may have many dates. The study is then given a ``Stack`` in place of a scene.
     """
 
     quantity: Quantity | None = None
@@ -33,6 +35,7 @@ class Role:
     geometry: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     numeric: tuple[str, ...] = ()
+    stack: bool = False
 
     @property
     def band_names(self) -> tuple[str, ...]:

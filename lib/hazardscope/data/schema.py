@@ -6,6 +6,7 @@ import datetime
 import json
 import re
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -21,6 +22,7 @@ from hazardscope.data.model import Lower, LowerKeys, Model
 from hazardscope.data.pins import Dataset
 from hazardscope.data.products import PRODUCTS
 from hazardscope.data.stac import Query
+from hazardscope.data.stack_keys import Date, Entry, Period, Reading, spelt_out
 from hazardscope.errors import InputError, unknown
 
 Kind = Literal["printed", "simulated", "open", "original", "user"]
@@ -95,10 +97,13 @@ class Source(Model):
     shift: tuple[FiniteFloat, FiniteFloat] | None = None
     sheet: PositiveInt | str | None = None
     time: PositiveInt | str | None = None
+    stack: tuple[Entry, ...] | None = None
+    period: Period | None = None
+    since: dict[Date, Reading] = {}
 
     @classmethod
     def _expand(cls, value: Any) -> Any:
-        return {"path": value} if isinstance(value, str) else value
+        return {"path": value} if isinstance(value, str) else spelt_out(value)
 
     @field_validator("bands")
     @classmethod
@@ -132,7 +137,7 @@ class Source(Model):
         elif self.box is not None:
             if self.box[0] >= self.box[2] or self.box[1] >= self.box[3]:
                 raise ValueError("`box` is [west, south, east, north]")
-        elif self.path is None and (numbered or not self.bands):
+        elif self.path is None and not self.stack and (numbered or not self.bands):
             raise ValueError("give `path`, or a file for each of `bands`")
         if self.scale == 0:
             raise ValueError("`scale` cannot be 0")
@@ -142,7 +147,7 @@ class Source(Model):
     def files(self) -> list[str]:
         """Every file that the source names. Beside a ``path``, a band's plain word is a name within that file."""
         own = [band for band in self.bands.values() if isinstance(band, str)]
-        own = [band for band in own if self.path is None or re.search(r"[./\\]", band)]
+        own = [band for band in own if not (self.path or self.stack) or re.search(r"[./\\]", band)]
         return own if self.path is None else [self.path, *own]
 
 
@@ -294,6 +299,6 @@ class Manifest(Model):
                 if source.dataset not in self.datasets:
                     raise InputError(f"{case.label}: {unknown('data set', source.dataset, self.datasets)}")
                 pinned = self.datasets[source.dataset].files
-                for name in source.files:
-                    if name not in pinned:
+                for name in [*source.files, *(entry.path for entry in source.stack or ())]:
+                    if name not in pinned and not any(fnmatchcase(file, name) for file in pinned):
                         raise InputError(f"{case.label}: {unknown('file', name, pinned)}")

@@ -99,13 +99,17 @@ def resolve(case: Case, name: str, role: Role) -> Resolved:
 
 
 def viewing_geometry(case: Case, role: Role) -> dict[str, object]:
-    """Incidence, heading, look side and looks, as far as the earlier image's product gives them."""
-    source = case.sources.get("before")
-    if source is None or role.quantity != "radar" or source.dataset:
+    """Incidence, heading, look side and looks, as far as the earlier image's product gives them.
+
+    If that is a stack, the later image is asked.
+    """
+    name = "after" if "before" in case.sources and case.sources["before"].stack is not None else "before"
+    source = case.sources.get(name)
+    if source is None or role.quantity != "radar" or source.dataset or source.stack is not None:
         return {}
     if source.stac is not None:
         return dict(stac.fetch(source.stac, role.band_names, source.cloud_mask).geometry)
-    source = locate_files(case, "before", source)
+    source = locate_files(case, name, source)
     return dict(products.geometry(Path(str(source.path)), product)) if (product := product_of(source, role)) else {}
 
 
