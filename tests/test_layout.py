@@ -44,8 +44,12 @@ def test_shared_code_names_no_study():
     found = []
     for path in PACKAGE.rglob("*.py"):
         parts = path.relative_to(PACKAGE).parts
-        if parts[0] not in {"methods", "_aliases.py"} and not (parts[0] == "studies" and len(parts) > 2):
-            # "Flood" is also a plain word, so prose may have it; code, quoted names and keys may not.
+        if (
+            parts[0] not in {"methods", "_aliases.py"}
+            and path.name != "outlines.py"
+            and not (parts[0] == "studies" and len(parts) > 2)
+        ):
+            # The names are also plain words, which prose may have, and a user's column of classes too.
             code = re.sub(r'""".*?"""|# .*?\n', "", path.read_text("utf-8"), flags=re.S)
             found += [(path.name, name) for name in STUDIES if re.search(rf"\b{name}\b(?! [a-z])", code)]
     assert found == []

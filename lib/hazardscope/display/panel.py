@@ -19,6 +19,7 @@ from matplotlib.axes import Axes
 from PIL import Image
 
 from hazardscope.display import maps, style
+from hazardscope.display.render import render
 from hazardscope.errors import InputError
 
 _RESULT_ALONE = "none"
@@ -154,6 +155,26 @@ class Panel:
         picture = Image.frombuffer("RGBA", figure.canvas.get_width_height(), figure.canvas.buffer_rgba())
         picture.save(buffer, "png", compress_level=1)
         self.picture.value = buffer.getvalue()
+
+    def cover(self) -> bytes:
+        """A PNG of the result over the first background, filling its frame, with no axes."""
+        figure = style.new_figure(3.5, 3.0, "none")
+        ax = figure.add_axes((0, 0.15, 1, 0.85))
+        if self._backgrounds and self._view.marks:
+            next(iter(self._backgrounds.values()))(ax)
+            for bar in figure.axes[1:]:
+                bar.remove()
+            ax.set_position((0, 0.15, 1, 0.85))
+            self._view.marks(ax)
+        else:
+            self._view.draw(ax)
+        box, (west, south, east, north) = ax.get_position(original=True), ax.viewLim.extents
+        shape = 3.5 * box.width / (3.0 * box.height)
+        half = min(east - west, (north - south) * shape) / 2 * np.array([-1, 1])
+        ax.set(xlim=(west + east) / 2 + half, ylim=(south + north) / 2 + half / shape)
+        ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
+        style.legend(figure, 3)
+        return render(figure, "", "", ["png"])["png"]
 
     def show(self) -> None:
         """Display the widgets. A kernel that nobody can answer, as under papermill, gets only the picture."""

@@ -78,6 +78,10 @@ def _card(study: Study, runs: Mapping[str, Metrics], site: Path) -> str:
         for name, caption in run["figures"].items()
         if name.startswith(study.cover) and not name.endswith(".pdf")
     ]
+    if (site / (label := f"{study.name}/{study.cover_case}") / "cover.png").exists():
+        source = f"case {study.cover_case} ({own[label]['kind']}). {own[label]['credit']}"
+        picture = f'<img src="{label}/cover.png" alt="{escape(study.title)}: {escape(study.cover_text)}.">'
+        pictures.insert(0, f"{picture}<p><small>Picture: {escape(source)}</small></p>")
     items = []
     for label, run in own.items():
         name = escape(run["case"])

@@ -32,6 +32,7 @@ def run(
     """Execute the chosen notebooks, and report on each."""
     from hazardscope.data import metrics
     from hazardscope.reporting.gallery import write_gallery
+    from hazardscope.reporting.glance import glance
     from hazardscope.running import execute
 
     notes.Notes(_print_note)
@@ -47,6 +48,8 @@ def run(
         outcomes += _execute(jobs, out)
         if any(outcome.state == "done" for outcome in outcomes):
             write_gallery(out)
+            if picture := glance(out, metrics.read_runs(out)):
+                (out / "at_a_glance.png").write_bytes(picture)
     _summarise(sorted(outcomes, key=lambda outcome: cases.index(outcome.case)))
     states = {outcome.state for outcome in outcomes}
     for line in drifted:

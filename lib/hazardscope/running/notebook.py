@@ -99,7 +99,10 @@ class Run:
 
     def panel(self, explorer: Explorer) -> None:
         """Show sliders for a study's key parameters."""
-        Panel(explorer, self._footer).show()
+        panel = Panel(explorer, self._footer)
+        panel.show()
+        if self.case.file is None and self.case.name == self.job.card.cover_case:
+            self._files["cover.png"] = panel.cover()
 
     def vary(self, **values: object) -> Any:
         """The parameters in force, with some changed."""

@@ -46,6 +46,8 @@ class Study:
     cover: str  # how the name of its most telling figure begins
     streamed: tuple[str, ...] = ()  # the inputs that its tiles need, the first setting the grid; empty with no tiles
     bytes_per_pixel: int = 150  # what its work in one piece takes at the peak, beside the inputs
+    cover_case: str = "simulated"  # the case whose map stands for the study on the front pages
+    cover_text: str = ""  # what that map shows
     example: str = ""  # a case file for a working copy
 
     parameters: ClassVar[_Part[type[BaseParameters]]] = _Part("parameters", "Parameters")
