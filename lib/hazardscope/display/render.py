@@ -12,6 +12,7 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 from scipy.spatial import KDTree
 
+from hazardscope.display import fonts
 from hazardscope.display.style import DPI, INK, literal
 
 _MARGIN = 0.08  # inches
@@ -21,6 +22,13 @@ _NO_DATES = {"png": None, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 def render(figure: Figure, caption: str, footer: str, formats: Iterable[str]) -> dict[str, bytes]:
     """The figure in each format. The same figure always gives the same bytes."""
+    with fonts.covering(figure, caption, footer):
+        whole = _lay_out(figure, caption, footer)
+        return {extension: _encode(figure, whole, extension) for extension in formats}
+
+
+def _lay_out(figure: Figure, caption: str, footer: str) -> Bbox:
+    """Fix the panels, write the caption and the footer beneath them, and return the bounds of it all."""
     engine = figure.get_layout_engine()
     if engine is not None:
         engine.execute(figure)
@@ -34,8 +42,7 @@ def render(figure: Figure, caption: str, footer: str, formats: Iterable[str]) ->
         label = figure.text(box.x0 / width, bottom / height, lines, size=size, color=colour, va="top")
         extent = label.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
         bottom, right = extent.y0 - _MARGIN / 2, max(right, extent.x1)
-    whole = Bbox.from_extents(box.x0, bottom, right, box.y1).padded(_MARGIN)
-    return {extension: _encode(figure, whole, extension) for extension in formats}
+    return Bbox.from_extents(box.x0, bottom, right, box.y1).padded(_MARGIN)
 
 
 def _pull_legends_up(figure: Figure) -> Bbox:

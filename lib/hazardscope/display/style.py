@@ -11,6 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from hazardscope.display import fonts
+
 WIDTH = 7.2  # inches: two columns of a journal
 DPI = 140
 
@@ -21,7 +23,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = PALETTE = (
 GREY, PALE, INK, NO_DATA = "#808080", "#EDEDED", "#222222", "#D8C4EA"
 
 _STYLE = {
-    "font.family": "DejaVu Sans",
     "font.size": 8,
     "axes.titlesize": 8.5,
     "axes.titlelocation": "left",
@@ -52,7 +53,7 @@ def literal(text: object) -> str:
 
 def new_figure(width: float, height: float, layout: str = "compressed") -> Figure:
     """An empty figure in the shared style. It is unknown to pyplot, so it is never shown twice or leaked."""
-    mpl.rcParams.update(_STYLE)
+    mpl.rcParams.update(_STYLE | {"font.family": list(fonts.families())})
     figure = Figure((width, height), DPI, layout=layout)
     FigureCanvasAgg(figure)
     return figure
