@@ -24,6 +24,8 @@ from helpers import ROOT, need, serving
 from rasterio import warp
 from rasterio.io import MemoryFile
 
+from hazardscope.data.stac import signing
+
 FORMATS = ROOT.parent / "shared" / "formats"
 SINUSOIDAL = "+proj=sinu +R=6371007.181 +units=m"
 MODIS_PIXEL = 463.312716528
@@ -43,6 +45,7 @@ def running(monkeypatch):
     catalogue = Catalogue()
     with serving(type("Handler", (_Handler,), {"catalogue": catalogue})) as catalogue.address:
         monkeypatch.setenv("HAZARDSCOPE_STAC_URL", catalogue.url)
+        monkeypatch.setattr(signing, "_TOKENS", {})  # an earlier catalogue may have had this port
         yield catalogue
 
 
@@ -51,7 +54,8 @@ class Catalogue:
 
     ``faults`` maps part of a path to the fate of the next requests for it (HEAD aside): a status, "cut" (the
     body stops half way), ("cut", bytes), "html", "stall" (silence for 20 s), "expire" (every token so far is
-    refused from then on), or None for a proper answer. ``log`` holds each answer's method, path, status and length.
+    refused from then on), or None for a proper answer. A status comes with ``retry_after``, if that is set. ``log``
+    holds each answer's method, path, status and length.
     """
 
     def __init__(self):
@@ -65,7 +69,7 @@ class Catalogue:
         self.items, self.files, self.log = [], {}, []
         self.faults = defaultdict(list)
         self.page_size, self.token_seconds = 2, 3600
-        self.tokens, self.issued = {}, 0
+        self.tokens, self.issued, self.retry_after = {}, 0, None
 
     @property
     def url(self):
@@ -160,6 +164,8 @@ class _Handler(BaseHTTPRequestHandler):
             time.sleep(20)
             return
         status, body, headers = (fault, b"", {}) if isinstance(fault, int) else self.content(path, query, sent)
+        if isinstance(fault, int) and catalogue.retry_after:
+            headers["Retry-After"] = catalogue.retry_after
         body = b"<html>Sign in to use this network</html>" if fault == "html" else body
         catalogue.log.append((self.command, path, status, len(body)))
         self.send_response(status)
@@ -295,10 +301,12 @@ def _uradome(catalogue):
     """A straight beach with the sea to its north, and the night's pass, which has only thermal bands."""
 
     def counts(size, sea, sand):
-        top = 3_942_000 - size * np.arange(6000 // size)
-        wet = np.clip((top - URADOME_SHORE_NORTHING) / size, 0, 1)[:, None] * np.ones(6000 // size)
+        """All the grids share their corner pixels' centres, where the files put their edges, as the service's do."""
+        count = 6030 // size + 1
+        top = 3_942_000 + size / 2 - size * np.arange(count)
+        wet = np.clip((top - URADOME_SHORE_NORTHING) / size, 0, 1)[:, None] * np.ones(count)
         values = [np.round(wet * low + (1 - wet) * high) for low, high in zip(sea, sand, strict=True)]
-        return np.array(values, "uint8"), Affine(size, 0, 436_000, 0, -size, 3_942_000)
+        return np.array(values, "uint8"), Affine(6030 / count, 0, 435_960, 0, -6030 / count, 3_942_000)
 
     day = {"VNIR": counts(15, (45, 22, 12), (95, 85, 60)), "SWIR": counts(30, [2] * 6, [80] * 6)}
     day["xml"] = aster_metadata()

@@ -7,6 +7,7 @@ import socket
 import sys
 import time
 import traceback
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from rasterio import warp
 from hazardscope.data import downloads, roles, stac
 from hazardscope.data.rasters import read_raster as read_input
 from hazardscope.data.schema import Source
-from hazardscope.data.stac import Query, mosaic, network, search, selection
+from hazardscope.data.stac import Query, mosaic, network, offsets, search, selection
 from hazardscope.data.stac.signing import Signer
 from hazardscope.errors import InputError, UnavailableError
 
@@ -124,6 +125,31 @@ def test_sentinel2_without_a_baseline_is_not_guessed(catalogue):
     assert "cloud is not masked" in fetched.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("collection", "added", "flag", "has_water", "words"),
+    [
+        ("sentinel-2-l2a", 0, True, True, "applied already"),
+        ("sentinel-2-l2a", 0, False, True, "applied already"),
+        ("sentinel-2-l2a", 1000, True, True, ""),
+        ("sentinel-2-l2a", 0, True, False, "no dark ground"),
+        ("sentinel-2-c1-l2a", 1000, None, False, "no dark ground"),
+    ],
+)
+def test_earth_searchs_offset_is_checked_against_the_pixels(catalogue, collection, added, flag, has_water, words):
+    green, swir, classes = full(2500), full(4000), full(5, "uint8")
+    classes[0] = 9
+    if has_water:  # outside the box
+        green[15:], swir[15:], classes[15:] = 500, 40, 6
+    assets = {"green": green + added, "swir16": swir + added, "scl": classes}
+    fields = {name: {"raster:bands": [{"scale": 0.0001, "offset": -0.1}]} for name in ("green", "swir16")}
+    properties = {"s2:processing_baseline": "05.10"} | ({} if flag is None else {offsets.FLAG: flag})
+    catalogue.collections[collection] = {"id": collection}
+    catalogue.add(collection, "tile", DAY, CRS, utm(10), assets, properties, fields)
+    fetched = stac.fetch(ask(collection, 10, rows=(0, 10)), ["green", "swir1"])
+    same(fetched, [np.where(classes[:10] == 9, np.nan, value) for value in (0.25, 0.4)])
+    assert (len(fetched.notes), words in fetched.notes[0]) == (1 + bool(words), True)
+
+
 def test_modis_keeps_its_cells_and_terra_is_told_from_aqua(catalogue):
     size = stac_server.MODIS_PIXEL
     transform = Affine(size, 0, 0, 0, -size, 8 * size)
@@ -177,10 +203,12 @@ def test_the_shore_at_uradome_is_where_the_catalogue_drew_it(catalogue):
     query = Query(collection="aster-l1t", bbox=(134.31, 35.58, 134.345, 35.61), datetime="2004-12-10")
     fetched = stac.fetch(query, ["green", "swir1"])
     with rasterio.open(fetched.path) as file:
-        green, swir1 = file.read()
-        first_land = np.argmax(swir1 > green / 2, axis=0)
-        northings = file.transform.f - 15 * first_land
-    np.testing.assert_allclose(northings, stac_server.URADOME_SHORE_NORTHING, atol=30)
+        bands, transform = file.read()[:, 5:-5, 50], file.transform
+    sea = (bands - bands[:, -1:]) / (bands[:, :1] - bands[:, -1:])
+    northings = transform.f - 15 * (5 + sea.sum(axis=1))
+    np.testing.assert_allclose(northings, stac_server.URADOME_SHORE_NORTHING, atol=0.5, rtol=0)
+    assert (transform.a, transform.c % 15, transform.f % 15) == (15, 7.5, 7.5)
+    assert "true grid is restored" in fetched.notes[0]
     assert fetched.items == ("AST_L1T_00312102004015057",)
 
 
@@ -375,6 +403,37 @@ def test_passing_faults_are_retried(catalogue, noisy, part, script):
     assert not catalogue.faults[part]
 
 
+@pytest.mark.parametrize(
+    ("part", "script", "header", "pauses"),
+    [
+        ("/search", [429, 503], "23", [23, 23]),
+        ("/token", [429], "23", [23]),
+        ("/red", [429, 429], "23", [23]),  # GDAL's request, and the one that asks how long to wait
+        ("/red", [None] + [429] * 2, "23", [23]),
+        ("/token", [429, 429, 429], None, [10, 30, 90]),
+    ],
+)
+def test_a_rate_limit_is_waited_out(catalogue, monkeypatch, part, script, header, pauses):
+    landsat(catalogue)
+    waited = []
+    monkeypatch.setattr(network, "PAUSES_SECONDS", (1, 3, 9))
+    monkeypatch.setattr(network, "time", SimpleNamespace(sleep=waited.append))
+    catalogue.faults[part], catalogue.retry_after = list(script), header
+    same(stac.fetch(ask(), ["red"]), full(0.35, float))
+    assert (waited, catalogue.issued) == (pauses, 1)
+
+
+def test_what_is_absent_or_a_long_wait_away_is_asked_for_once(catalogue, monkeypatch):
+    landsat(catalogue)
+    monkeypatch.setattr(network, "time", SimpleNamespace(sleep=pytest.fail))
+    catalogue.faults["/search"], catalogue.retry_after = [429], "3600"
+    with pytest.raises(UnavailableError, match="a wait of 60 minutes"):
+        stac.fetch(ask(), ["red"])
+    catalogue.files.clear()
+    with pytest.raises(UnavailableError, match=r"asset red .* is not there \(HTTP 404\)"):
+        stac.fetch(ask(), ["red"])
+
+
 def test_a_silent_server_is_not_waited_for(catalogue, noisy, monkeypatch):
     monkeypatch.setattr(downloads, "STALL_SECONDS", 1)
     for part in ("/search", "/token", "/red"):
@@ -388,7 +447,10 @@ def test_a_token_is_reused_until_it_is_about_to_expire(catalogue):
     landsat(catalogue)
     stac.fetch(ask(), ["red"])
     assert catalogue.issued == 1
+    stac.fetch(ask(rows=(0, 5)), ["red"])
+    assert catalogue.issued == 1
     catalogue.token_seconds = 30
+    Signer(catalogue.url, catalogue.collections["landsat-c2-l2"]).forget()
     same(stac.fetch(ask(rows=(0, 10)), ["red"]), full(0.35, float, (10, 20)))
     assert catalogue.issued > 2
     assert 403 not in [entry[2] for entry in catalogue.log]

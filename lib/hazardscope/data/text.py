@@ -36,11 +36,12 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         text = raw.decode(declared or "utf-8")
     except LookupError:
         raise InputError(f"{path}: unknown `encoding` {declared!r}; give one such as cp1252, cp932 or gbk") from None
-    except UnicodeError:
+    except UnicodeError as error:
         page = None if declared or b"\0" in raw else codepages.detect(raw, path.name)
         if page is None:
+            line = raw[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(
-                f"{path}: not text in {declared or 'UTF-8, UTF-16 or a common code page'}; save it as UTF-8, or "
+                f"{path}, line {line}: not text in {declared or 'UTF-8, UTF-16 or a common code page'}; save it as UTF-8, or "
                 "give its `encoding`"
             ) from None
         text = raw.decode(page)

@@ -189,7 +189,7 @@ def _clean(
     usable = np.isin(shapely.get_dimensions(shapes), dimensions) & ~shapely.is_empty(shapes)
     wanted = " or ".join(role.geometry)
     if len(table) and not usable.any():
-        advice = f"; graded buildings go in `{_BUILDINGS}`" if grades.columns_of(table) else ""
+        advice = f"; graded buildings go in `{_BUILDINGS}`" if grades.columns_of(table) and not buildings else ""
         raise InputError(f"{label}: holds no {wanted} geometry, which this input needs{advice}")
     if not usable.all():
         note(f"{label}: {np.sum(~usable)} features with no {wanted} geometry are left out.")

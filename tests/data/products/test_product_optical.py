@@ -9,11 +9,13 @@ import zipfile
 
 import numpy as np
 import pytest
+from affine import Affine
 from helpers import NORTH, WEST, utm
 from product_samples import LANDSAT_8, OPTICAL, convert, copy, image, load, same, sample, stored, truncate
 from pyhdf.SD import SD, SDC
 
 from hazardscope.data.products import geometry, identify, prepare
+from hazardscope.data.products.aster_bands import true_transform
 from hazardscope.data.rasters import read_raster
 from hazardscope.data.roles import Role
 from hazardscope.data.schema import Source
@@ -279,6 +281,26 @@ def test_aster_geotiff_with_the_granules_xml(tmp_path):
     for band, code, position in (("swir1", "4", 1), ("swir2", "6", 3)):
         dn = stored(clip, position)
         same(bands[band], np.where(dn, aster_reflectance(dn, code, 1, 75.830363, 124), np.nan))
+
+
+def test_the_planetary_computers_aster_files_get_their_true_grid(tmp_path):
+    clip = copy("aster_swir/*.tif", tmp_path, "AST_L1T_00305032000040446_20150409135350_78838.SWIR.tif")
+    copy("aster_metadata/*.xml", tmp_path)
+    assert identify(clip) == "aster"
+    # The clip begins 574 columns and 53 rows into a granule whose first pixel is centred on (414180, 4482360).
+    assert convert(clip, "aster")[2]["transform"] == utm(30, 414_180 + 573.5 * 30, 4_482_360 - 52.5 * 30)
+
+
+def test_asters_true_grids_share_their_corners_and_a_sound_grid_is_left():
+    # As the service's item of 6 January 2001 has them.
+    west, north = 267209.9999865112, 1747979.999999643
+    swir = Affine(29.9892627104264, 0, west, 0, -29.98785425101403, north)
+    vnir = Affine(14.997315198305236, 0, west, 0, -14.996962947966118, north)
+    for stated, (rows, columns) in ((swir, (2470, 2794)), (vnir, (4939, 5587))):
+        true = true_transform(stated, (rows, columns))
+        assert true @ (0.5, 0.5) == pytest.approx((west, north), abs=0.01)
+        assert true @ (columns - 0.5, rows - 0.5) == pytest.approx(stated @ (columns, rows), abs=0.01)
+        assert true_transform(true, (rows, columns)) is None
 
 
 def aster_granule(path, images, day="20041231"):

@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import re
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from affine import Affine
 from rasterio.crs import CRS
 
 from hazardscope.data.grids import Grid
-from hazardscope.data.products import layers, metadata, plans
-from hazardscope.data.products.aster_bands import ASTER_BANDS, AsterBand
+from hazardscope.data.products import layers, metadata, optics, plans
+from hazardscope.data.products.aster_bands import ASTER_BANDS, RESTORED, AsterBand, true_transform
 from hazardscope.data.products.files import File, Files
 from hazardscope.data.products.hdf import Hdf4
 from hazardscope.data.products.layers import Layer
 from hazardscope.data.products.plans import Plan, Request
 from hazardscope.errors import InputError
 
-_BANDS = {
-    name: ASTER_BANDS[code]
-    for name, code in (("green", "1"), ("red", "2"), ("nir", "3N"), ("swir1", "4"), ("swir2", "6"))
-}
+_BANDS = {name: ASTER_BANDS[code] for name, code in optics.ASTER_CODES.items()}
 _CODES = {name: f"{band.telescope} band {band.code}" for name, band in _BANDS.items()}
 _SWIR_FAILED = date(2008, 4, 1)
 
@@ -51,7 +48,7 @@ class _Acquisition:
             gain = band.reflectance_per_count(self.gains[band.code], self.day, self.sun_elevation_deg)
         except KeyError:
             raise metadata.lacking(f"gain for band {band.code}", self.file) from None
-        return stored.without(0).scaled(gain, -gain)
+        return stored.without(optics.ASTER_FILL).scaled(gain, -gain)
 
 
 def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
@@ -66,7 +63,7 @@ def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
         found = {name: image if image in hdf.shapes else None for name, image in images.items()}
     else:
         taken = _from_xml(files)
-        found = {name: files.first(rf".*[-_]{band.telescope}.*\.tiff?") for name, band in _BANDS.items()}
+        found = {name: files.first(rf".*[-_.]{band.telescope}.*\.tiff?") for name, band in _BANDS.items()}
     found = {name: None if taken.gains.get(_BANDS[name].code) == "OFF" else place for name, place in found.items()}
     failed = [name for name in request.bands if name.startswith("swir") and taken.day >= _SWIR_FAILED]
     if failed and (
@@ -80,6 +77,10 @@ def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
     else:
         fetched = files.fetch(chosen.values())
         stored = {name: layers.raster(fetched[file], stack, _BANDS[name].position) for name, file in chosen.items()}
+        for name, layer in stored.items():
+            if transform := true_transform(layer.grid.transform, layer.grid.shape):
+                stored[name] = replace(layer, grid=replace(layer.grid, transform=transform))
+                notes = [*dict.fromkeys([*notes, f"{RESTORED}."])]
     if failed:
         notes.append("ASTER's SWIR bands hold no usable data from April 2008 and are left out.")
     notes.append("ASTER L1T gives reflectance at the top of the atmosphere, and has no cloud mask.")

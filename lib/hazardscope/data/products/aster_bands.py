@@ -1,4 +1,4 @@
-"""ASTER's bands, with the constants of the ASTER User Handbook as the LP DAAC applies them."""
+"""ASTER's bands, with the constants of the ASTER User Handbook as the LP DAAC applies them, and their grids."""
 
 from __future__ import annotations
 
@@ -6,7 +6,12 @@ import math
 from dataclasses import dataclass
 from datetime import date
 
+from affine import Affine
+
+RESTORED = "the files' pixels were slightly too small, so ASTER's true grid is restored"
+
 _GAINS = ("HGH", "NOR", "LO1", "LO2")
+_PIXELS_M = (15, 30)
 
 
 @dataclass(frozen=True)
@@ -40,3 +45,32 @@ ASTER_BANDS = {
         AsterBand("9", "SWIR", 6, (0.0159, 0.0318, 0.0424, 0.265), 59.85),
     )
 }
+
+
+def true_transform(stated: Affine, shape: tuple[int, int]) -> Affine | None:
+    """The grid of a GeoTIFF whose edges were put at the centres of the granule's corner pixels; None for any other.
+
+    The Planetary Computer's files are such. A granule of n pixels then seems to have pixels of (n − 1)/n their true
+    size, and the ground is misplaced by up to half a pixel.
+
+    >>> true_transform(Affine(29.99, 0, 600_000, 0, -29.99, 3_900_000), (3000, 3000))[:6]
+    (30.0, 0.0, 599985.0, 0.0, -30.0, 3900015.0)
+    """
+    size = min(_PIXELS_M, key=lambda size: abs(size - stated.a))
+    x, y = _first_centre(stated.c, stated.a, shape[1], size), _first_centre(-stated.f, -stated.e, shape[0], size)
+    if stated.b or stated.d or x is None or y is None:
+        return None
+    return Affine(size, 0, x - size / 2, 0, -size, size / 2 - y)
+
+
+def _first_centre(edge: float, pixel: float, count: int, size: int) -> float | None:
+    """Where the first pixel's centre truly is, along an axis that counts up from ``edge``."""
+    shortfall = size - pixel
+    if not size / 20_000 < shortfall < size / 100:
+        return None
+    if abs(count * shortfall / size - 1) < 0.02:  # the whole granule
+        return round(edge, 2)
+    # True centres are multiples of the pixel's size, and each pixel that was clipped away left its shortfall behind.
+    centre = size * math.ceil((edge - shortfall / 2) / size)
+    clipped = (centre - edge) / shortfall
+    return centre if abs(clipped - round(clipped)) < 0.1 else None

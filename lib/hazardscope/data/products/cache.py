@@ -26,7 +26,7 @@ from hazardscope.data.products.plans import Plan, Request
 from hazardscope.errors import InputError
 
 # Raise it with any change to what a reader gives.
-READER_VERSION = 1
+READER_VERSION = 2
 
 TILE = 512
 BLOCK_COLUMNS = 64 * TILE

@@ -6,22 +6,20 @@ import json
 import math
 from contextlib import ExitStack
 
-import numpy as np
-
-from hazardscope.data.products import layers, metadata, plans
+from hazardscope.data.products import layers, metadata, optics, plans
 from hazardscope.data.products.files import File, Files
 from hazardscope.data.products.plans import Plan, Request
 from hazardscope.errors import InputError
 
-_TM = {"blue": 1, "green": 2, "red": 3, "nir": 4, "swir1": 5, "swir2": 7}
-_OLI = {"blue": 2, "green": 3, "red": 4, "nir": 5, "swir1": 6, "swir2": 7}
+_TM, _OLI = optics.LANDSAT_TM_BANDS, optics.LANDSAT_OLI_BANDS
 _NUMBERS = {"TM": _TM, "ETM": _TM, "OLI": _OLI, "OLI_TIRS": _OLI}
 
-# A pixel is cloudy if it has all the bits of any one entry.
-_CLOUD_BITS = {
-    "QA_PIXEL": (1 << 1, 1 << 2, 1 << 3, 1 << 4),  # dilated cloud, cirrus, cloud, shadow
-    "BQA": (1 << 4, 3 << 7, 3 << 11),  # cloud; shadow and cirrus with high confidence
-    "pixel_qa": (1 << 3, 1 << 5, 3 << 8),  # shadow, cloud, cirrus with high confidence
+_CLOUDS = {
+    "QA_PIXEL": optics.landsat_clouds,
+    # Cloud; shadow and cirrus with high confidence.
+    "BQA": lambda qa: (qa & 1 << 4 > 0) | (qa >> 7 & 3 == 3) | (qa >> 11 & 3 == 3),
+    # Shadow, cloud, and cirrus with high confidence.
+    "pixel_qa": lambda qa: (qa & (1 << 3 | 1 << 5) > 0) | (qa >> 8 & 3 == 3),
 }
 # Collection 1's surface reflectance comes with the Level-1 MTL, which does not describe it.
 _SR_SCALE, _SR_FILL, _SR_SATURATED = 1e-4, -9999, 20000
@@ -60,13 +58,10 @@ def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
         if surface and collection == 1:
             bands[band] = stored.without(_SR_FILL, _SR_SATURATED).scaled(_SR_SCALE)
         else:
-            bands[band] = stored.without(0).scaled(*_rescaling(groups, numbers[band], surface, mtl))
+            bands[band] = stored.without(optics.LANDSAT_FILL).scaled(*_rescaling(groups, numbers[band], surface, mtl))
     if not surface:
         notes.append("Level 1 gives reflectance at the top of the atmosphere.")
-    cloud = None
-    if flags:
-        masks = _CLOUD_BITS[quality]
-        cloud = layers.raster(fetched[flags], stack).flags(lambda qa: np.any([qa & m == m for m in masks], axis=0))
+    cloud = layers.raster(fetched[flags], stack).flags(_CLOUDS[quality]) if flags else None
     return plans.optical(bands, cloud, notes)
 
 

@@ -10,23 +10,22 @@ from affine import Affine
 from rasterio.crs import CRS
 
 from hazardscope.data.grids import Grid
-from hazardscope.data.products import layers, metadata, plans
+from hazardscope.data.products import layers, metadata, optics, plans
 from hazardscope.data.products.files import Files
 from hazardscope.data.products.hdf import Hdf4
 from hazardscope.data.products.layers import Layer
 from hazardscope.data.products.plans import Plan, Request
 from hazardscope.errors import InputError
 
-_NUMBERS = {"blue": 3, "green": 4, "red": 1, "nir": 2, "swir1": 6, "swir2": 7}
-_STATES = ("sur_refl_state_500m", "state_1km_1")
-_FILL, _STATE_FILL = -28672, 65535
+_STATES = (optics.MODIS_STATE, "state_1km_1")
+_STATE_FILL = 65535
 _SINUSOIDAL = "+proj=sinu +lon_0=0 +x_0=0 +y_0=0 +R=6371007.181 +units=m"
 
 
 def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
     """Surface reflectance on the sinusoidal 500 m grid. Of a day's observations, the first layer is read."""
     hdf = Hdf4(files.get(files.head), stack)
-    codes = {band: f"sur_refl_b{number:02}" for band, number in _NUMBERS.items()}
+    codes = optics.MODIS_BANDS
     found = {band: next((n for n in (code, f"{code}_1") if n in hdf.shapes), None) for band, code in codes.items()}
     if not any(found.values()):
         raise InputError(f"{hdf.file}: holds no MODIS surface reflectance; give a MOD09A1 or MOD09GA file")
@@ -36,13 +35,8 @@ def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
         state = next((name for name in _STATES if name in hdf.shapes), None)
         if state is None:
             raise plans.no_cloud_flags(files, " or ".join(_STATES))
-        cloud = hdf.layer(state, _grid(hdf, state))[0].without(_STATE_FILL).flags(_cloudy)
+        cloud = hdf.layer(state, _grid(hdf, state))[0].without(_STATE_FILL).flags(optics.modis_clouds)
     return plans.optical({band: _reflectance(hdf, name) for band, name in chosen.items()}, cloud, notes)
-
-
-def _cloudy(state: np.ndarray) -> np.ndarray:
-    """Cloudy or mixed, shadow, high cirrus, or cloud by the product's own test."""
-    return np.isin(state & 3, (1, 2)) | (state & (1 << 2 | 1 << 10) > 0) | (state >> 8 & 3 == 3)
 
 
 def _reflectance(hdf: Hdf4, name: str) -> Layer:
@@ -50,7 +44,7 @@ def _reflectance(hdf: Hdf4, name: str) -> Layer:
     scale = metadata.number(attributes.get("scale_factor"), f"scale_factor for {name}", hdf.file, positive=True)
     gain = 1 / scale if scale > 1 else scale  # MOD09GA stores the divisor
     low, high = attributes.get("valid_range", (-np.inf, np.inf))
-    valid = stored.without(attributes.get("_FillValue", _FILL))
+    valid = stored.without(attributes.get("_FillValue", optics.MODIS_FILL))
     valid = valid.map(lambda values: np.where((values >= low) & (values <= high), values, np.nan))
     return valid.scaled(gain, -gain * attributes.get("add_offset", 0))
 

@@ -11,17 +11,15 @@ import numpy as np
 import shapely
 
 from hazardscope.data.grids import Grid
-from hazardscope.data.products import layers, metadata, plans
+from hazardscope.data.products import layers, metadata, optics, plans
 from hazardscope.data.products.files import File, Files
 from hazardscope.data.products.layers import Layer
 from hazardscope.data.products.plans import Plan, Request
 from hazardscope.errors import InputError
 
-_CODES = {"blue": "B02", "green": "B03", "red": "B04", "nir": "B08", "swir1": "B11", "swir2": "B12"}
+_CODES = optics.SENTINEL2_BANDS
 _BAND_IDS = {"blue": 1, "green": 2, "red": 3, "nir": 7, "swir1": 11, "swir2": 12}
-_FILL, _SATURATED = 0, 65535
-_CLOUD_CLASSES = (3, 8, 9, 10)  # shadow, cloud of medium and of high probability, thin cirrus
-_FIRST_BASELINE_WITH_OFFSET = 4
+_SATURATED = 65535
 
 
 def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
@@ -43,7 +41,7 @@ def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
     full_scale = metadata.number(given, keys[0], file, positive=True)
     bands = {
         band: layers.raster(fetched[name], stack)
-        .without(_FILL, _SATURATED)
+        .without(optics.SENTINEL2_FILL, _SATURATED)
         .scaled(1 / full_scale, _offset(root, band, surface, file) / full_scale)
         for band, name in chosen.items()
     }
@@ -51,7 +49,7 @@ def plan(files: Files, request: Request, stack: ExitStack) -> Plan:
         notes.append("Level 1C gives reflectance at the top of the atmosphere.")
     cloud = None
     if flags and surface:
-        cloud = layers.raster(fetched[flags], stack).flags(lambda classes: np.isin(classes, _CLOUD_CLASSES))
+        cloud = layers.raster(fetched[flags], stack).flags(optics.sentinel2_clouds)
     elif flags and flags.lower().endswith(".gml"):
         finest = min((layer.grid for layer in bands.values()), key=lambda grid: grid.pixel_area)
         cloud = _outlines(fetched[flags], finest)
@@ -72,7 +70,7 @@ def _offset(root: Element, band: str, surface: bool, file: File) -> float:
     key = "BOA_ADD_OFFSET" if surface else "RADIO_ADD_OFFSET"
     baseline = metadata.optional_number(metadata.text(root, "PROCESSING_BASELINE")) or 0
     # Sen2Cor, run by a user, writes the baseline 99.99 whatever the product's is.
-    if root.find(f".//{key}") is None and not _FIRST_BASELINE_WITH_OFFSET <= baseline < 99:
+    if root.find(f".//{key}") is None and not optics.SENTINEL2_FIRST_BASELINE_WITH_OFFSET <= baseline < 99:
         return 0.0
     return metadata.number(metadata.text(root, f"{key}[@band_id='{_BAND_IDS[band]}']"), key, file)
 

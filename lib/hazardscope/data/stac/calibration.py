@@ -6,7 +6,9 @@ import datetime as dt
 import re
 from typing import Any
 
+from hazardscope.data.products import optics
 from hazardscope.data.products.aster_bands import ASTER_BANDS
+from hazardscope.data.stac import offsets
 from hazardscope.data.stac.query import Asset
 from hazardscope.data.stac.reading import Reader
 from hazardscope.data.stac.request import Request
@@ -31,8 +33,10 @@ def terms(request: Request, item: Item, place: Asset, reader: Reader) -> tuple[f
     if request.query.collection == "aster-l1t" and scale is None:
         scale = _aster_scale(request, item, place, reader)
         offset = _first(offset, -scale)
-    if request.query.collection == "sentinel-2-l2a" and offset is None:
-        offset = _sentinel2_offset(request, item)
+    if request.query.collection in ("sentinel-2-l2a", "sentinel-2-c1-l2a") and place.offset is None:
+        is_doubtful = offset is not None or offsets.FLAG in item["properties"]
+        offset = _sentinel2_offset(request, item) if offset is None else offset
+        offset = offsets.checked(offset, item, reader) if offset and is_doubtful else offset
     return (
         _first(scale, sensor.scale, header.scales[place.band - 1]),
         _first(offset, sensor.offset, header.offsets[place.band - 1]),
@@ -56,12 +60,13 @@ def _stated(asset: dict[str, Any], number: int) -> dict[str, Any]:
 def _sentinel2_offset(request: Request, item: Item) -> float:
     """From baseline 04.00 the numbers are 1000 too high. The date does not tell: old scenes get reprocessed."""
     try:
-        return -0.1 if float(item["properties"]["s2:processing_baseline"]) >= 4 else 0.0
+        baseline = float(item["properties"]["s2:processing_baseline"])
     except (KeyError, TypeError, ValueError):
         raise InputError(
             f"{request.query.label}: item {item['id']} states no processing baseline, so its offset is unknown; "
             "give `offset` for each band in `assets`"
         ) from None
+    return optics.SENTINEL2_OFFSET if baseline >= optics.SENTINEL2_FIRST_BASELINE_WITH_OFFSET else 0.0
 
 
 def _aster_scale(request: Request, item: Item, place: Asset, reader: Reader) -> float:

@@ -93,7 +93,7 @@ class _Mosaic:
 
     def contents(self) -> Contents:
         """The record of the finished mosaic."""
-        request, pixels, notes = self.request, self._pixels, list(self.chosen.notes)
+        request, pixels, notes = self.request, self._pixels, [*self.chosen.notes, *self.reader.remarks]
         if pixels["uncovered"] == pixels["box"]:
             raise InputError(
                 f"{request.query.label}: the items that match hold no data inside the box; widen `datetime` or `bbox`"
@@ -133,7 +133,8 @@ class _Mosaic:
         values = (stored.astype(float) * scale + offset).astype(np.float32)
         header = self.reader.header(item, place.asset)
         nearest = resample(values, header.crs, transform, grid, "nearest")
-        how = "average" if self._is_finer(header, grid) else "bilinear" if band == "elevation" else None
+        is_interpolated = band == "elevation" or _shares_centres(header, grid)
+        how = "average" if self._is_finer(header, grid) else "bilinear" if is_interpolated else None
         if how is None:
             return nearest
         return np.where(np.isnan(nearest), np.nan, resample(values, header.crs, transform, grid, how))
@@ -154,6 +155,15 @@ class _Mosaic:
 
     def _is_finer(self, header: Header, grid: Grid) -> bool:
         return _pixel_m(grid, self.request) > 1.4 * _pixel_m(header, self.request)
+
+
+def _shares_centres(header: Header, grid: Grid) -> bool:
+    """Whether the grid's pixel centres lie on the edges of the file's pixels, so that no one pixel is the nearest.
+
+    ASTER's 15 m and 30 m grids are so. Taking either neighbour would move the coarser band by 7.5 m.
+    """
+    columns, _ = ~header.transform @ (grid.x[:2], np.full_like(grid.x[:2], grid.y[0]))
+    return header.crs == grid.crs and bool(np.isclose(columns, np.round(columns), rtol=0, atol=1e-3).any())
 
 
 def _pixel_m(raster: Header | Grid, request: Request) -> float:

@@ -1,4 +1,7 @@
-"""Trying a transfer again, and wording its failure without the address, which may hold a token."""
+"""Trying a transfer again, and wording its failure without the address, which may hold a token.
+
+urllib3's ``Retry`` sees neither GDAL's transfers nor a body that breaks off, so one loop here serves them all.
+"""
 
 from __future__ import annotations
 
@@ -17,12 +20,19 @@ from pystac import STACError, STACTypeError
 from pystac_client.exceptions import APIError
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
 
 from hazardscope.data import downloads
 from hazardscope.errors import UnavailableError
+from hazardscope.notes import note
 
 # The pause before each new attempt.
 PAUSES_SECONDS = (1.0, 3.0, 9.0)
+# A rate limit that does not say how long to wait gets so many times those pauses.
+_RATE_LIMIT_FACTOR = 10
+_LONGEST_PAUSE_SECONDS = 300
+_ABSENT = (404, 410)
 _BROKEN = "the transfer broke off, or its content cannot be read"
 _SHORT_READ = re.compile("IO error|Cannot read|Read error", re.IGNORECASE)
 
@@ -46,16 +56,30 @@ _FAULTS = (
 
 
 def retried(action: Callable[[], T], what: str, recover: Callable[[], None] | None = None) -> T:
-    """Do ``action`` until it succeeds, with ``recover`` after each failure. ``what`` begins the last message."""
+    """Do ``action`` until it succeeds, with ``recover`` after each failure but a busy service's.
+
+    ``what`` begins the last message. What is not there is not asked for again.
+    """
     for pause in (*PAUSES_SECONDS, None):
         try:
             with _watched():
                 return action()
         except _FAULTS as error:
-            reason = _reason(error)
+            status, asked = _status(error), _asked_pause(error)
+            reason = f"HTTP {status}" if status else str(error) if isinstance(error, TransferError) else _BROKEN
+        if status in _ABSENT:
+            raise UnavailableError(f"{what} failed, as it is not there ({reason}); choose another scene or `catalogue`")
+        if asked is not None and asked > _LONGEST_PAUSE_SECONDS:
+            raise UnavailableError(
+                f"{what} failed ({reason}), and nothing was kept; the service asks for a wait of "
+                f"{asked / 60:,.0f} minutes, so run `hazardscope fetch` again after that"
+            )
         if pause is not None:
-            time.sleep(pause)
-        if recover is not None:
+            seconds = asked if asked is not None else pause * (_RATE_LIMIT_FACTOR if status == 429 else 1)
+            if seconds > max(PAUSES_SECONDS):
+                note(f"{what}: the service is busy ({reason}); waiting {seconds:.0f} s.")
+            time.sleep(seconds)
+        if recover is not None and status not in Retry.RETRY_AFTER_STATUS_CODES:
             recover()
     raise UnavailableError(
         f"{what} failed {len(PAUSES_SECONDS) + 1} times ({reason}), and nothing was kept; "
@@ -70,15 +94,31 @@ def get(url: str, headers: Mapping[str, str] | None = None) -> requests.Response
     return response
 
 
-def _reason(error: Exception) -> str:
-    if isinstance(error, TransferError):
-        return str(error)
-    response = getattr(error, "response", None)
-    if status := getattr(error if response is None else response, "status_code", None):
-        return f"HTTP {status}"
-    if stated := re.search(r"HTTP response code: ([45]\d\d)", str(error)):
-        return f"HTTP {stated[1]}"
-    return _BROKEN
+def probe(url: str) -> None:
+    """After GDAL has failed, raise the server's refusal if there is one. GDAL hides its status and its Retry-After."""
+    with requests.get(url, headers={"Range": "bytes=0-0"}, timeout=downloads.STALL_SECONDS, stream=True) as response:
+        response.raise_for_status()
+
+
+def _status(error: Exception) -> int | None:
+    if (response := _response(error)) is not None:
+        return response.status_code
+    stated = re.search(r"HTTP response code: ([45]\d\d)", str(error))
+    return int(stated[1]) if stated else None
+
+
+def _response(error: Exception) -> requests.Response | None:
+    cause = error.__context__ if isinstance(error, APIError) else error
+    return cause.response if isinstance(cause, requests.HTTPError) else None
+
+
+def _asked_pause(error: Exception) -> float | None:
+    """The seconds that the answer's Retry-After asks for, as a number or as a date."""
+    response = _response(error)
+    try:
+        return None if response is None else Retry().parse_retry_after(response.headers["Retry-After"])
+    except (KeyError, InvalidHeader):
+        return None
 
 
 @contextmanager
@@ -95,6 +135,9 @@ def _watched() -> Iterator[None]:
         logger.handlers, logger.propagate = [log], False
     try:
         yield
+    except requests.HTTPError:
+        log.buffer.clear()  # the status says more than the short read that it caused
+        raise
     finally:
         for logger, (level, handlers, propagate) in zip(loggers, states, strict=True):
             logger.setLevel(level)

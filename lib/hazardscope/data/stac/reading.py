@@ -6,7 +6,7 @@ import datetime as dt
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 from urllib.parse import urljoin, urlsplit
 
@@ -17,11 +17,13 @@ import rasterio
 from affine import Affine
 from odc.geo.geobox import GeoBox
 from rasterio import warp
+from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
-from rasterio.errors import NotGeoreferencedWarning
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from hazardscope.data import downloads
 from hazardscope.data.grids import Grid
+from hazardscope.data.products import aster_bands
 from hazardscope.data.stac import network
 from hazardscope.data.stac.search import Item
 from hazardscope.data.stac.signing import Signer
@@ -29,6 +31,7 @@ from hazardscope.errors import InputError
 
 _PROJECTION = "https://stac-extensions.github.io/projection/v2.0.0/schema.json"
 _MARGIN_PIXELS = 2
+_REDUCED_SHAPE = (300, 300)
 
 T = TypeVar("T")
 
@@ -65,9 +68,31 @@ class Reader:
         self._label, self._signer = label, signer
         self._headers: dict[tuple[str, str], Header] = {}
         self._texts: dict[tuple[str, str], str] = {}
+        self._reduced: dict[tuple[str, str], np.ndarray] = {}
+        self.remarks: list[str] = []
+
+    def remark(self, text: str) -> None:
+        """Keep a note for the query's record, once."""
+        if text not in self.remarks:
+            self.remarks.append(text)
 
     def header(self, item: Item, asset: str) -> Header:
-        """The grid and the scaling of a raster asset."""
+        """The grid and the scaling of a raster asset. ASTER's grid is the true one, where the file's is stretched."""
+        header = self._own_header(item, asset)
+        if item.get("collection") == "aster-l1t" and (
+            true := aster_bands.true_transform(header.transform, header.shape)
+        ):
+            self.remark(aster_bands.RESTORED)
+            return replace(header, transform=true)
+        return header
+
+    def reduced(self, item: Item, asset: str) -> np.ndarray:
+        """A sample of the stored values of a whole asset, always of one shape. It comes from the file's overviews."""
+        if (item["id"], asset) not in self._reduced:
+            self._reduced[item["id"], asset] = self._transfer(item, asset, _reduced)
+        return self._reduced[item["id"], asset]
+
+    def _own_header(self, item: Item, asset: str) -> Header:
         if (item["id"], asset) not in self._headers:
             self._headers[item["id"], asset] = self._transfer(item, asset, _header)
         return self._headers[item["id"], asset]
@@ -84,7 +109,8 @@ class Reader:
         window = header.window(grid)
         if window is None:
             return None
-        values = self._transfer(item, asset, lambda url: _load(url, header, band, window))
+        own = self._own_header(item, asset)
+        values = self._transfer(item, asset, lambda url: _load(url, own, band, window))
         return values, header.transform @ Affine.translation(window[1].start, window[0].start)
 
     def _transfer(self, item: Item, asset: str, action: Callable[[str], T]) -> T:
@@ -107,8 +133,12 @@ class Reader:
         def attempt() -> T:
             with rasterio.Env(**options), warnings.catch_warnings():
                 warnings.simplefilter("error", NotGeoreferencedWarning)
+                url = self._signer.sign(href)
                 try:
-                    return action(self._signer.sign(href))
+                    return action(url)
+                except (RasterioError, CPLE_BaseError):
+                    network.probe(url)
+                    raise
                 except NotGeoreferencedWarning:
                     raise network.TransferError("the file came without georeferencing") from None
 
@@ -120,6 +150,11 @@ def _header(url: str) -> Header:
         if not file.crs:
             raise network.TransferError("the file came without georeferencing")
         return Header(file.crs, file.transform, file.shape, file.scales, file.offsets)
+
+
+def _reduced(url: str) -> np.ndarray:
+    with rasterio.open(url, sharing=False) as file:
+        return file.read(1, out_shape=_REDUCED_SHAPE)
 
 
 def _load(url: str, header: Header, band: int, window: tuple[slice, slice]) -> np.ndarray:

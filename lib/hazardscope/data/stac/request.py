@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hazardscope.data.stac.query import Asset, Query
+from hazardscope.data.stac.query import PLANETARY_COMPUTER, Asset, Query
 from hazardscope.data.stac.sensors import SENSORS, UNITS, UNKNOWN, Clouds, Sensor
 from hazardscope.errors import InputError
 
@@ -53,8 +53,11 @@ class Request:
     @property
     def identity(self) -> dict[str, Any]:
         """The request as plain data, the same however the query was spelt."""
+        collection = self.query.collection
+        is_checked = collection.startswith("sentinel-2") and self.query.url != PLANETARY_COMPUTER
         return self.query.model_dump(mode="json", exclude_defaults=True) | {
-            "format_version": FORMAT_VERSION,
+            # A restored grid or a checked offset makes older copies wrong. Other copies stay valid, also offline.
+            "format_version": FORMAT_VERSION + (collection == "aster-l1t" or is_checked),
             "catalogue": self.query.url,
             "assets": {band: place.model_dump(exclude_defaults=True) for band, place in self.layout.items()},
             "cloud_mask": self.cloud_mask,

@@ -27,6 +27,7 @@ class Catalogue:
 
     def __init__(self, request: Request, damaged: bool = False) -> None:
         self._query = query = request.query
+        self._aliases = request.sensor.aliases
         if not downloads.reachable(query.url):
             copy = "the copy on this machine is damaged" if damaged else "no mirror holds it"
             raise UnavailableError(
@@ -46,6 +47,9 @@ class Catalogue:
             widen = f"widen `datetime`{self._span()} or `bbox`" if query.datetime else "widen `bbox`"
             ids = ", and the ids in `where`" if "id" in query.where else ""
             raise InputError(f"{query.label}: no item matches; {widen}, and check that longitude comes first{ids}")
+        for item in items:
+            assets = item["assets"]
+            item["assets"] = {ours: assets[name] for ours, name in self._aliases.items() if name in assets} | assets
         return list({item["id"]: item for item in items}.values())
 
     def _describe(self) -> dict[str, Any]:
@@ -66,7 +70,10 @@ class Catalogue:
         query = self._query
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PystacClientWarning)
-            client = Client.open(query.url, stac_io=StacApiIO(max_retries=None), timeout=downloads.STALL_SECONDS)
+            transport = StacApiIO(max_retries=None)
+            # pystac-client's own error would lose the answer's Retry-After.
+            transport.session.hooks["response"].append(lambda response, **_: response.raise_for_status())
+            client = Client.open(query.url, stac_io=transport, timeout=downloads.STALL_SECONDS)
             try:
                 search = client.search(
                     collections=[query.collection],

@@ -1,12 +1,15 @@
-"""The collections that need no ``assets``, as the Planetary Computer lays them out."""
+"""The collections that need no ``assets``, as the Planetary Computer and Earth Search lay them out."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-_OPTICAL = ("blue", "green", "red", "nir", "swir1", "swir2")
+from hazardscope.data.products import optics
+from hazardscope.data.products.aster_bands import ASTER_BANDS
+
+_OPTICAL = optics.BANDS
 _RADAR = ("vv", "hh", "vh", "hv")
 # Every band name and its unit, in the order of a file's bands.
 UNITS = dict.fromkeys(_OPTICAL, "reflectance") | dict.fromkeys(_RADAR, "power") | {"elevation": "m"}
@@ -34,6 +37,8 @@ class Sensor:
         These hold where an item does not state its own.
     dated
         False for a collection whose items' dates mean nothing to a search.
+    aliases
+        Another catalogue's name for an asset.
     """
 
     assets: dict[str, tuple[str, int]]
@@ -43,54 +48,49 @@ class Sensor:
     nodata: float | None = None
     clouds: Clouds | None = None
     dated: bool = True
+    aliases: dict[str, str] = field(default_factory=dict)
 
 
 def _one_each(bands: tuple[str, ...], *assets: str) -> dict[str, tuple[str, int]]:
     return {band: (asset, 1) for band, asset in zip(bands, assets, strict=True)}
 
 
-def _landsat_clouds(quality: Any) -> Any:
-    """Bits 1 to 4: dilated cloud, cirrus, cloud, shadow."""
-    return quality & 0b11110 > 0
-
-
-def _sentinel2_clouds(classes: Any) -> Any:
-    """Class 3 is shadow, 8 and 9 cloud, 10 cirrus."""
-    return (classes == 3) | ((classes >= 8) & (classes <= 10))
-
-
-def _modis_clouds(state: Any) -> Any:
-    """Bits 0 and 1 read cloudy or mixed (3 is "assumed clear"), or bit 2 shadow, or bit 10 internal cloud."""
-    return (state & 3 == 1) | (state & 3 == 2) | (state & (1 << 2 | 1 << 10) > 0)
-
-
+_SENTINEL2 = Sensor(
+    _one_each(_OPTICAL, *optics.SENTINEL2_BANDS.values()),
+    pixel_m=10,
+    scale=optics.SENTINEL2_SCALE,
+    nodata=optics.SENTINEL2_FILL,
+    clouds=Clouds("SCL", optics.sentinel2_clouds),
+    aliases=dict(
+        zip(
+            (*optics.SENTINEL2_BANDS.values(), "SCL"),
+            ("blue", "green", "red", "nir", "swir16", "swir22", "scl"),
+            strict=True,
+        )
+    ),
+)
 SENSORS = {
     "landsat-c2-l2": Sensor(
         _one_each(_OPTICAL, "blue", "green", "red", "nir08", "swir16", "swir22"),
         pixel_m=30,
-        scale=2.75e-5,
-        offset=-0.2,
-        nodata=0,
-        clouds=Clouds("qa_pixel", _landsat_clouds),
+        scale=optics.LANDSAT_SCALE,
+        offset=optics.LANDSAT_OFFSET,
+        nodata=optics.LANDSAT_FILL,
+        clouds=Clouds("qa_pixel", optics.landsat_clouds),
     ),
-    "sentinel-2-l2a": Sensor(
-        _one_each(_OPTICAL, "B02", "B03", "B04", "B08", "B11", "B12"),
-        pixel_m=10,
-        scale=1e-4,
-        nodata=0,
-        clouds=Clouds("SCL", _sentinel2_clouds),
-    ),
+    "sentinel-2-l2a": _SENTINEL2,
+    "sentinel-2-c1-l2a": _SENTINEL2,
     "modis-09A1-061": Sensor(
-        _one_each(_OPTICAL, *(f"sur_refl_b0{number}" for number in (3, 4, 1, 2, 6, 7))),
+        _one_each(_OPTICAL, *optics.MODIS_BANDS.values()),
         pixel_m=463,
-        scale=1e-4,
-        nodata=-28672,
-        clouds=Clouds("sur_refl_state_500m", _modis_clouds),
+        scale=optics.MODIS_SCALE,
+        nodata=optics.MODIS_FILL,
+        clouds=Clouds(optics.MODIS_STATE, optics.modis_clouds),
     ),
     "aster-l1t": Sensor(
-        {"green": ("VNIR", 1), "red": ("VNIR", 2), "nir": ("VNIR", 3), "swir1": ("SWIR", 1), "swir2": ("SWIR", 3)},
+        {name: (ASTER_BANDS[code].telescope, ASTER_BANDS[code].position) for name, code in optics.ASTER_CODES.items()},
         pixel_m=15,
-        nodata=0,
+        nodata=optics.ASTER_FILL,
     ),
     "sentinel-1-rtc": Sensor(_one_each(_RADAR, *_RADAR), pixel_m=10, nodata=-32768),
     "nasadem": Sensor({"elevation": ("elevation", 1)}, pixel_m=30, nodata=-32768, dated=False),

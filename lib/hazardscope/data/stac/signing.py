@@ -17,6 +17,8 @@ from hazardscope.data.stac.query import PLANETARY_COMPUTER
 
 _BLOB_DOMAIN = ".blob.core.windows.net"
 _MARGIN = dt.timedelta(minutes=1)
+# The token service limits how often it is asked, so all the inputs of a run share their tokens, in memory.
+_TOKENS: dict[tuple[str | None, ...], dict[str, tuple[str, dt.datetime]]] = {}
 
 
 class Signer:
@@ -25,7 +27,7 @@ class Signer:
     def __init__(self, catalogue: str, collection: Mapping[str, Any]) -> None:
         self._catalogue = catalogue
         self._storage = collection.get("msft:storage_account"), collection.get("msft:container")
-        self._tokens: dict[str, tuple[str, dt.datetime]] = {}
+        self._tokens = _TOKENS.setdefault((catalogue, *self._storage), {})
 
     def sign(self, href: str) -> str:
         """The address with a token that is good for a minute at least, if it needs one."""
