@@ -20,13 +20,13 @@ import numpy as np
 import pyproj
 import shapely
 from affine import Affine
-from helpers import ROOT, need, serving
+from helpers import SAMPLES, need, serving
 from rasterio import warp
 from rasterio.io import MemoryFile
 
 from hazardscope.data.stac import signing
 
-FORMATS = ROOT.parent / "shared" / "formats"
+FORMATS = SAMPLES / "formats"
 SINUSOIDAL = "+proj=sinu +R=6371007.181 +units=m"
 MODIS_PIXEL = 463.312716528
 SECRET = "s3cr3t"  # part of every token

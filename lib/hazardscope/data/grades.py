@@ -22,6 +22,7 @@ _WORDS: dict[str | None, tuple[str, ...]] = {
     ),
     "minor": (
         *("moderately damaged", "moderate damage", "possibly damaged", "possible damage", "minor damage"),
+        "possible damage from adjacent impact, debris",
         *("negligible to slight damage", "not affected", "no visible damage", "no damage", "not damaged", "minor"),
     ),
     None: (
@@ -42,6 +43,8 @@ _UNOSAT_CODES = {
     "5": "impact crater (damage to road)",
     "6": "no visible damage",
     "7": "impact crater (damage to field)",
+    "8": "destroyed",
+    "11": "possible damage",
 }
 
 

@@ -48,8 +48,9 @@ _SYNONYMS = {
     "x": ("easting",),
     "y": ("northing",),
     "date": ("日付", "年月日", "날짜", "日期"),
+    "time": ("date", "dates", "datetime", "date_time", "timestamp", "time_utc", "utc", "日時"),
+    "tide": ("tides", "tide_level", "tide_height", "sea_level", "prediction", "height", "elevation", "潮位"),
 }
-_MEANINGS = {word: name for name, words in _SYNONYMS.items() for word in words}
 
 
 def column_key(name: object) -> str:
@@ -93,7 +94,8 @@ def meanings(key: str) -> set[str]:
     (['level'], True)
     """
     stem, unit = split_unit(key)
-    return {key, stem, _MEANINGS.get(stem, stem), *([f"{stem}_m"] if metres_in(unit) else [])}
+    synonyms = [name for name, words in _SYNONYMS.items() if stem in words]
+    return {key, stem, *synonyms, *([f"{stem}_m"] if metres_in(unit) else [])}
 
 
 def find_column(headings: Collection[str], name: str, label: str) -> str:

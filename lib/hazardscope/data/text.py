@@ -41,8 +41,8 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         if page is None:
             line = raw[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(
-                f"{path}, line {line}: not text in {declared or 'UTF-8, UTF-16 or a common code page'}; save it as UTF-8, or "
-                "give its `encoding`"
+                f"{path}, line {line}: not text in {declared or 'UTF-8, UTF-16 or a common code page'}; "
+                "save it as UTF-8, or give its `encoding`"
             ) from None
         text = raw.decode(page)
     return text.lstrip("\ufeff").rstrip("\x1a")

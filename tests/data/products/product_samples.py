@@ -5,11 +5,11 @@ import shutil
 import h5py
 import numpy as np
 import rasterio
-from helpers import ROOT, need, write_raster
+from helpers import SAMPLES, need, write_raster
 
 from hazardscope.data.products import identify, prepare
 
-FORMATS = ROOT.parent / "shared" / "formats"
+FORMATS = SAMPLES / "formats"
 OPTICAL = ("blue", "green", "red", "nir", "swir1", "swir2")
 LANDSAT_8 = "LC08_L2SP_098084_20210503_20210508_02_T1"
 

@@ -12,7 +12,6 @@ import pytest
 from affine import Affine
 from helpers import NORTH, WEST, utm
 from product_samples import LANDSAT_8, OPTICAL, convert, copy, image, load, same, sample, stored, truncate
-from pyhdf.SD import SD, SDC
 
 from hazardscope.data.products import geometry, identify, prepare
 from hazardscope.data.products.aster_bands import true_transform
@@ -236,7 +235,7 @@ def test_modis(pattern, suffix, state, corner, tmp_path):
     if path.suffix == ".zip":
         with zipfile.ZipFile(path) as archive:
             hdf = archive.extract(path.stem, tmp_path)
-    file = SD(str(hdf))
+    file = pytest.importorskip("pyhdf.SD").SD(str(hdf))
     flags = file.select(state).get()
     flags = np.kron(flags, np.ones((2, 2), int)) if suffix else flags
     cloud = np.isin(bits(flags, 0, 2), [1, 2]) | (bits(flags, 2) + bits(flags, 10) > 0) | (bits(flags, 8, 2) == 3)
@@ -256,6 +255,7 @@ def test_modis(pattern, suffix, state, corner, tmp_path):
 
 
 def test_modis_renamed_and_truncated(tmp_path):
+    pytest.importorskip("pyhdf")
     path = copy("mod09ga/*.hdf", tmp_path, "洪水 前.HDF")
     assert convert(path, "modis", ["red"], cloud_mask=False)[0].sources == (path,)
     truncate(path)
@@ -312,11 +312,12 @@ def aster_granule(path, images, day="20041231"):
         ("LOWERRIGHTM", "(-900090.0, 300120.0)"),
         ("UTMZONENUMBER", "47"),
     ]
-    file = SD(str(path), SDC.WRITE | SDC.CREATE)
+    hdf = pytest.importorskip("pyhdf.SD")
+    file = hdf.SD(str(path), hdf.SDC.WRITE | hdf.SDC.CREATE)
     odl = "".join(f"  OBJECT = {k}\n    NUM_VAL = 1\n    VALUE = {v}\n  END_OBJECT = {k}\n" for k, v in values)
-    file.attr("productmetadata.0").set(SDC.CHAR, odl)
+    file.attr("productmetadata.0").set(hdf.SDC.CHAR, odl)
     for name, pixels in images.items():
-        dataset = file.create(f"ImageData{name}", SDC.UINT8, pixels.shape)
+        dataset = file.create(f"ImageData{name}", hdf.SDC.UINT8, pixels.shape)
         dataset[:] = pixels.astype(np.uint8)
         dataset.endaccess()
     file.end()

@@ -21,7 +21,8 @@ def library(name: str, file: File) -> ModuleType:
         return importlib.import_module(name)
     except ImportError:
         package = name.partition(".")[0]
-        raise InputError(f'{file}: reading it takes {package}; run `pip install ".[products]"`') from None
+        conda = ", or on macOS or ARM `conda install -c conda-forge pyhdf`" if package == "pyhdf" else ""
+        raise InputError(f'{file}: reading it takes {package}; run `pip install ".[products]"`{conda}') from None
 
 
 class Hdf4:

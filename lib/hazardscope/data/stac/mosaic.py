@@ -133,7 +133,8 @@ class _Mosaic:
         values = (stored.astype(float) * scale + offset).astype(np.float32)
         header = self.reader.header(item, place.asset)
         nearest = resample(values, header.crs, transform, grid, "nearest")
-        is_interpolated = band == "elevation" or _shares_centres(header, grid)
+        is_aster = self.request.query.collection == "aster-l1t"
+        is_interpolated = band == "elevation" or (is_aster and _is_staggered(header, grid))
         how = "average" if self._is_finer(header, grid) else "bilinear" if is_interpolated else None
         if how is None:
             return nearest
@@ -157,13 +158,13 @@ class _Mosaic:
         return _pixel_m(grid, self.request) > 1.4 * _pixel_m(header, self.request)
 
 
-def _shares_centres(header: Header, grid: Grid) -> bool:
-    """Whether the grid's pixel centres lie on the edges of the file's pixels, so that no one pixel is the nearest.
+def _is_staggered(header: Header, grid: Grid) -> bool:
+    """Whether the edges of the file's pixels miss those of the grid.
 
-    ASTER's 15 m and 30 m grids are so. Taking either neighbour would move the coarser band by 7.5 m.
+    ASTER's 15 m and 30 m grids share pixel centres, not edges. Taking the nearest pixel would move a band by 7.5 m.
     """
-    columns, _ = ~header.transform @ (grid.x[:2], np.full_like(grid.x[:2], grid.y[0]))
-    return header.crs == grid.crs and bool(np.isclose(columns, np.round(columns), rtol=0, atol=1e-3).any())
+    columns = (header.transform.c - grid.transform.c) / grid.transform.a
+    return header.crs != grid.crs or abs(columns - round(columns)) > 1e-3
 
 
 def _pixel_m(raster: Header | Grid, request: Request) -> float:
