@@ -68,8 +68,8 @@ def with_damage(table: pd.DataFrame, origins: dict[str, str], source: Source, la
     """Fill ``damage`` from ``labels``, UNOSAT's codes or a service's own column, whose heading joins ``origins``."""
     found = columns_of(table)
     heading = origins.get("damage", "damage") if "damage" in table else next(iter(found), None)
-    if heading is None:
-        if source.labels:
+    if heading is None or table.empty:
+        if heading is None and source.labels:
             raise InputError(f"{label}: has `labels`, but no damage column; name it with `columns: {{damage: NAME}}`")
         return table
     text = words(table["damage" if "damage" in table else heading])

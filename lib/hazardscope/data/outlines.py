@@ -85,7 +85,8 @@ def _inferred(table: gpd.GeoDataFrame, source: Source, label: str, is_area: bool
             note(f"{label}: only the polygons whose {heading} is destroyed are true; `values` chooses otherwise.")
             return (graded == "collapsed").astype(float).where(graded.notna())
     skipped = {table.geometry.name, *(find_column(table.columns, name, label) for name in source.where)}
-    columns = {name: _codes(table[name]) for name in table if name not in skipped and table[name].nunique() < 256}
+    texts = {name: table[name].astype("string") for name in table if name not in skipped}  # a cell may hold a list
+    columns = {name: _codes(text) for name, text in texts.items() if text.nunique() < 256}
     named = [name for name in columns if _CLASS_COLUMN.fullmatch(name)]
     binary = [name for name in columns if _is_binary(columns[name]) and not _ROW_NUMBER.fullmatch(name)]
     binary = [name for name in binary if name in named or not is_area]
