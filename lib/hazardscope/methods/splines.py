@@ -1,0 +1,214 @@
+"""A water surface and its uncertainty: a robust thin-plate spline over the flood, through the levels at its edge.
+
+The spline lives on a coarse lattice that covers the flood alone, so a long river keeps its detail, separate waters
+keep their own levels, and the cost does not grow with the raster.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import splu
+from scipy.spatial import KDTree
+
+from hazardscope.methods.shores import sample
+
+_NODES = 900  # about so many lie in and around the water
+_STIFFNESSES = 10.0 ** np.linspace(0, 4, 6)  # against an edge of average weight
+_FIRST_STIFFNESS = 100.0
+_FOLDS, _BLOCK = 3, 4  # cross-validation leaves out blocks of this many nodes a side
+_FINEST_M = 0.03  # no level is trusted beyond this
+_BANK = 100.0  # the weight of a slope toward the banks
+_TENSION_NODES = 2.0  # a local slope dies away over about this distance
+_LEVELLING = 0.003  # keeps the tilt flat in a direction of which the edges say nothing
+_NEAR_EDGES = 60
+
+
+class Lattice:
+    """Nodes every ``spacing`` cells, of which those in or near water are numbered.
+
+    The unknowns of a fit are the level at each such node, and then the two components of an overall tilt.
+    """
+
+    def __init__(self, wet: np.ndarray, places: np.ndarray) -> None:
+        self.shape, self.spacing = wet.shape, max(2.0, math.sqrt(np.count_nonzero(wet == 1) / _NODES))
+        thinning = max(1, int(self.spacing / 4))
+        seen = wet[::thinning, ::thinning]
+        wet_cells, dry_cells = (np.argwhere(seen == value) * thinning for value in (1, 0))
+        while True:
+            water = self._count(wet_cells)
+            self.active = ndimage.maximum_filter(water + self._count(places) > 0, 3)
+            if self.active.sum() <= 2 * _NODES:
+                break
+            self.spacing *= 1.2
+        known = water + self._count(dry_cells)
+        self.wet_share = _spread(water / np.maximum(known, 1), known > 0)
+        self.size = int(self.active.sum())
+        self.number = np.where(self.active, np.cumsum(self.active).reshape(self.active.shape) - 1, -1)
+
+    def _count(self, cells: np.ndarray) -> np.ndarray:
+        shape = tuple(int(size / self.spacing) + 2 for size in self.shape)
+        nodes = np.ravel_multi_index(tuple(np.round(cells / self.spacing).astype(int).T), shape, mode="clip")
+        return np.bincount(nodes, minlength=math.prod(shape)).reshape(shape)
+
+    def reading(self, places: np.ndarray) -> sparse.csr_array:
+        """The matrix that interpolates the nodes' values at the places."""
+        corner, share = np.divmod(np.clip(places, 0, np.subtract(self.shape, 1)) / self.spacing, 1)
+        corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])[:, None]
+        nodes = self.number[tuple(np.moveaxis(corner.astype(int) + corners, -1, 0))]
+        weights = np.where(corners, share, 1 - share).prod(-1)
+        rows = np.tile(np.arange(len(places)), 4)
+        return sparse.csr_array((weights.ravel(), (rows, nodes.ravel())), (len(places), self.size + 2))
+
+    def _stencil(self, terms: dict[tuple[int, int], float | np.ndarray]) -> sparse.csr_array:
+        """A row for each node: a weighted sum of its neighbours, or nothing if one of them is missing."""
+        padded, (rows, columns) = np.pad(self.number, 1, constant_values=-1), np.nonzero(self.active)
+        nodes = np.array([padded[rows + 1 + down, columns + 1 + across] for down, across in terms])
+        weights = np.array([np.broadcast_to(weight, self.size) for weight in terms.values()])
+        whole = np.broadcast_to((nodes >= 0).all(0), nodes.shape)
+        return sparse.csr_array((weights[whole], (np.nonzero(whole)[1], nodes[whole])), (self.size, self.size + 2))
+
+    def bending(self) -> sparse.csr_array:
+        """The energy of a thin plate under tension. Far from any edge, tension brings its slope back to the tilt."""
+        twist = math.sqrt(2)
+        parts = [
+            self._stencil({(-1, 0): 1, (0, 0): -2, (1, 0): 1}),
+            self._stencil({(0, -1): 1, (0, 0): -2, (0, 1): 1}),
+            self._stencil({(0, 0): twist, (0, 1): -twist, (1, 0): -twist, (1, 1): twist}),
+        ]
+        for axis, way in enumerate([(1, 0), (0, 1)]):
+            slope = self._stencil({(0, 0): -1, way: 1})
+            rows = np.unique(slope.nonzero()[0])
+            tilt = sparse.csr_array((np.ones(len(rows)), (rows, np.full(len(rows), self.size + axis))), slope.shape)
+            parts += [(slope - tilt) / _TENSION_NODES, tilt * _LEVELLING]
+        return sum(part.T @ part for part in parts)
+
+    def toward_banks(self) -> sparse.csr_array:
+        """The surface's slope toward the banks. No water flows through a bank, so it should be small."""
+        down, across = (part[self.active] / 2 for part in np.gradient(ndimage.gaussian_filter(self.wet_share, 1)))
+        return self._stencil({(1, 0): down, (-1, 0): -down, (0, 1): across, (0, -1): -across})
+
+    def layer(self, values: np.ndarray) -> np.ndarray:
+        """The nodes' values on the whole lattice."""
+        return _spread(values[self.number], self.active)
+
+    def on_grid(self, layer: np.ndarray) -> np.ndarray:
+        """A layer of the lattice, interpolated to every cell."""
+        scale = np.full(2, 1 / self.spacing)
+        return ndimage.affine_transform(layer, scale, output_shape=self.shape, output=np.float32, order=1, mode="nearest")
+
+
+def _spread(layer: np.ndarray, known: np.ndarray) -> np.ndarray:
+    return layer[tuple(ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True))]
+
+
+@dataclass
+class Spline:
+    """Layers of a lattice: the level, its standard deviation, and the steepness of the banks that it rests on.
+
+    ``noise_m`` is the part of the edges' error that no steepness explains, which is mostly the ground's.
+    """
+
+    lattice: Lattice
+    level: np.ndarray
+    deviation: np.ndarray
+    steepness: np.ndarray
+    noise_m: float
+
+    def at(self, places: np.ndarray) -> np.ndarray:
+        """The level at places given as (row, column)."""
+        return sample(self.level, places / self.lattice.spacing)
+
+
+def _errors(misses: np.ndarray, steepness: np.ndarray) -> tuple[float, float]:
+    """The likeliest error of the ground (metres) and of an edge's place (strides), with Student's heavy tails."""
+    some = np.s_[:: len(misses) // 500 + 1]
+    pairs = np.array(list(itertools.product(_FINEST_M * 1.4 ** np.arange(15), 0.15 * 1.5 ** np.arange(6))))
+    variance = pairs[:, :1] ** 2 + (pairs[:, 1:] * steepness[some]) ** 2
+    return tuple(pairs[np.sum(np.log(variance) / 2 + 2.5 * np.log1p(misses[some] ** 2 / variance / 4), 1).argmin()])
+
+
+class _Fit:
+    """Least squares whose weights follow the misses of the round before."""
+
+    def __init__(
+        self, lattice: Lattice, places: np.ndarray, levels: np.ndarray, steepness: np.ndarray, trust: np.ndarray
+    ) -> None:
+        self.reading, self.levels, self.trust = lattice.reading(places), levels, trust
+        # A false edge on the flat would otherwise outweigh every true one on a bank.
+        self.steepness = np.hypot(steepness, 0.7 * np.median(steepness))
+        # Edges near one node err together, so their number adds less than it seems to.
+        self.crowding = np.sqrt(np.maximum(self.reading @ self.reading.sum(0), 1))
+        self.fold = (places / lattice.spacing / _BLOCK).astype(int).sum(1) % _FOLDS
+        banks = lattice.toward_banks()
+        self.plate, self.fixed = lattice.bending(), _BANK * banks.T @ banks + 1e-9 * sparse.eye_array(banks.shape[1])
+        self.nodes = np.zeros(banks.shape[1])
+        # Each edge's peers are the nearest tenth of the outline, thinned.
+        thinning = len(places) // 400 + 1
+        others = places[::thinning]
+        self.peers = thinning * KDTree(others).query(places, np.arange(len(others) // 10 + 1) + 1)[1]
+
+    def solve(self, stiffness: float, weights: np.ndarray) -> np.ndarray:
+        system = self.reading.T @ (self.reading * weights[:, None]) + stiffness * self.plate + self.fixed
+        factor = splu(system.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        return factor.solve(self.reading.T @ (weights * self.levels))
+
+    def settle(self, stiffness: float) -> None:
+        best = self.trust >= np.median(self.trust)
+        for _ in range(6):
+            misses = self.levels - self.reading @ self.nodes
+            self.noise, slip = _errors(misses[best], self.steepness[best])
+            self.variance = self.noise**2 + (slip * self.steepness) ** 2
+            # A false edge lies inside the flood, and so is too low. But a river may truly fall, so being low counts
+            # against an edge only where its peers are not low too, and the more the less it is like a shore.
+            peers = np.sort(misses[self.peers], 1)[:, int(0.85 * self.peers.shape[1])]
+            too_low = np.minimum(misses - np.minimum(peers, 0) + LOW*self.noise, 0)
+            doubt = misses**2 / 3 + (LO + HI * (1 - self.trust)) * too_low**2
+            weights = (0.05 + self.trust) / (self.variance + doubt) / self.crowding
+            self.weights = weights / weights.mean()
+            self.nodes = self.solve(stiffness, self.weights)
+
+    def left_out(self, stiffness: float) -> np.ndarray:
+        """Each edge's miss by a surface that was fitted without its block."""
+        guesses = [self.reading @ self.solve(stiffness, self.weights * (self.fold != k)) for k in range(_FOLDS)]
+        return self.levels - np.choose(self.fold, guesses)
+
+    def best_stiffness(self) -> float:
+        """The stiffest plate that predicts the left-out edges nearly as well as the best one does."""
+        misses = np.array([self.left_out(stiffness) for stiffness in _STIFFNESSES])
+        losses = np.log1p(misses**2 / self.variance / 4) @ (self.trust**2 / self.crowding)
+        return _STIFFNESSES[losses <= 1.03 * losses.min()][-1]
+
+
+def fit(
+    wet: np.ndarray, places: np.ndarray, levels: np.ndarray, steepness: np.ndarray, trust: np.ndarray, rough: bool = False
+) -> Spline:
+    """Fit the surface to levels at places (row, column) on the edge of ``wet``, a map of 1, 0 and NaN.
+
+    An edge counts for less the steeper its bank is, the less its ``trust`` (above 0, up to 1), and the farther the
+    surface misses it. The plate's stiffness is chosen by leaving out blocks of edges, and the misses of those blocks
+    give the deviation. A ``rough`` fit does neither: it is quick and fairly stiff, and its deviation is NaN.
+    """
+    lattice, centre = Lattice(wet, places), np.median(levels)
+    found = _Fit(lattice, places, levels - centre, steepness, trust)
+    found.settle(_FIRST_STIFFNESS)
+    unseen = np.full(len(levels), np.nan)
+    if not rough:
+        stiffness = found.best_stiffness()
+        found.settle(stiffness)
+        unseen = found.left_out(stiffness)
+    nodes = np.argwhere(lattice.active) * lattice.spacing
+    near = KDTree(places).query(nodes, np.arange(min(len(places), _NEAR_EDGES)) + 1)[1]
+
+    def nearby(values: np.ndarray) -> np.ndarray:
+        return lattice.layer(np.average(values[near], 1, found.weights[near]))
+
+    # What the nearby edges miss in common counts in full. Their scatter mostly averages out.
+    variance = ndimage.gaussian_filter(nearby(unseen) ** 2 + nearby(unseen**2) / 6, 2) + _FINEST_M**2
+    banks = ndimage.gaussian_filter(nearby(steepness), 2)
+    return Spline(lattice, centre + lattice.layer(found.nodes), np.sqrt(variance), banks, float(found.noise))
+LOW,LO,HI=1,1,15

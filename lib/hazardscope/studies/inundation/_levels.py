@@ -1,0 +1,64 @@
+"""The improved water level: screen the edges, lay the outline on the terrain, and fit a spline through it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazardscope.methods import shores, splines
+
+_FINEST_OUTLINE_M = 10.0  # Sentinel's pixel: on a finer grid, an outline is still judged in steps of this length
+_MOST_EDGES = 8000
+
+
+def stride_of(pixel_m: float) -> float:
+    """The step, in cells, in which an outline is judged and moved."""
+    return max(1.0, _FINEST_OUTLINE_M / pixel_m)
+
+
+@dataclass
+class Edges:
+    """An even sample of a flood's edges, with the maps that they are judged against."""
+
+    wet: np.ndarray
+    ground: np.ndarray
+    stride: float
+    outline: shores.Outline
+    patches: tuple[np.ndarray, np.ndarray]
+
+    @classmethod
+    def of(cls, places: np.ndarray, wet: np.ndarray, ground: np.ndarray, pixel_m: float) -> Edges:
+        """From places as (row, column) on the edge of a map of 1, 0 and NaN."""
+        stride = stride_of(pixel_m)
+        # The neighbours that an edge is judged with should span as many strides on a fine grid as on a coarse one.
+        count = min(_MOST_EDGES, int(np.ceil(len(places) / stride)))
+        places = places[np.random.default_rng(0).permutation(len(places))[:count]]
+        return cls(wet, ground, stride, shores.Outline.of(places, wet, stride), shores.dry_patches(places, wet))
+
+    def likeness(self, move: shores.Move) -> np.ndarray:
+        """How much each edge is like a shore after a move; 0 where it then has no ground."""
+        outline = self.outline.moved(move)
+        return shores.shore_likeness(outline, self.ground, *self.patches) * np.isfinite(outline.heights(self.ground))
+
+    def spline(self, move: shores.Move, rough: bool) -> splines.Spline | None:
+        """The surface through the moved edges, if any is left."""
+        trust = self.likeness(move)
+        if not trust.any():
+            return None
+        kept = trust > 0
+        moved = self.outline.moved(move)[kept]
+        levels, steepness = moved.heights(self.ground), moved.steepness(self.ground)
+        return splines.fit(self.wet, self.outline.places[kept], levels, steepness, trust[kept], rough)
+
+    def best_move(self) -> shores.Move:
+        """The outline's displacement. A second look uses the level and the edges that the first one gave."""
+        move = shores.Move()
+        for _ in range(2):
+            if (guess := self.spline(move, rough=True)) is None:
+                return shores.Move()
+            matched = self.outline[self.likeness(move) > 0]
+            move = shores.displacement(matched, self.ground, guess.at(matched.places), guess.noise_m, self.stride)
+            if max(*np.abs(move.shift) / self.stride, abs(move.growth)) < 0.5:
+                break
+        return move
