@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping
 
@@ -54,3 +55,29 @@ def mean_slope(profile: pd.DataFrame) -> float:
         return math.nan
     change = known.iloc[-1] - known.iloc[0]
     return float(-change["level_m"] / change["distance_km"] / 1000)
+
+
+def reaches(profile: pd.DataFrame, most: int = 4) -> pd.DataFrame:
+    """Straight reaches that join end to end and fit the level: ``from_km``, ``to_km``, ``from_m`` and ``to_m``.
+
+    Each is at least three stations long. A further one must halve the squared error, while that exceeds 2 cm.
+    """
+    distance, level = profile.dropna(subset="level_m")[["distance_km", "level_m"]].to_numpy().T
+    columns = ["from_km", "to_km", "from_m", "to_m"]
+    if len(level) < 2:
+        return pd.DataFrame(columns=columns, dtype=float)
+
+    def fitted(joints: tuple[int, ...]) -> tuple[float, np.ndarray, np.ndarray]:
+        knots = distance[[0, *joints, -1]]
+        design = np.column_stack([np.interp(distance, knots, row) for row in np.eye(len(knots))])
+        heights = np.linalg.lstsq(design, level)[0]
+        return float(np.mean((design @ heights - level) ** 2)), knots, heights
+
+    trials = [
+        fitted(joints)
+        for count in range(most)
+        for joints in itertools.combinations(range(3, len(level) - 3), count)
+        if np.all(np.diff(joints) >= 3)
+    ]
+    _, knots, heights = min(trials, key=lambda trial: max(trial[0], 0.02**2) * 2 ** len(trial[1]))
+    return pd.DataFrame(np.column_stack([knots[:-1], knots[1:], heights[:-1], heights[1:]]), columns=columns)

@@ -108,9 +108,7 @@ class Move:
     doubt: float = 1.0
 
 
-def displacement(
-    outline: Outline, ground: np.ndarray, level: np.ndarray, noise_m: float, stride: float
-) -> Move:
+def displacement(outline: Outline, ground: np.ndarray, level: np.ndarray, noise_m: float, stride: float) -> Move:
     """The move that lays an outline best along the contours of the water.
 
     ``level`` is a first guess at each edge, which may be off by a constant in each ninth of the outline, and
@@ -133,7 +131,7 @@ def displacement(
         known = np.isfinite(inner + here + outer)
         rise, miss = np.where(known, outer - inner, 0) / 1.5, np.where(known, here - level, 0)
         variance = noise_m**2 + (0.5 * rise) ** 2
-        offset = 0.0
+        offset = np.zeros_like(miss)
         for _ in range(4):
             weights = (rise > 0) / (variance + (miss - offset) ** 2) + 1e-9
             offset = ((weights * miss) @ members / (weights @ members))[:, ninth]

@@ -26,6 +26,8 @@ _BANK = 100.0  # the weight of a slope toward the banks
 _TENSION_NODES = 2.0  # a local slope dies away over about this distance
 _LEVELLING = 0.003  # keeps the tilt flat in a direction of which the edges say nothing
 _NEAR_EDGES = 60
+_UNLIKE_A_SHORE = 15  # how much more a low miss counts against an edge that is nothing like a shore
+_ROUGHEST_M = 0.15  # how much a water surface may bend from node to node; noisier edges need a stiffer plate
 
 
 class Lattice:
@@ -99,7 +101,9 @@ class Lattice:
     def on_grid(self, layer: np.ndarray) -> np.ndarray:
         """A layer of the lattice, interpolated to every cell."""
         scale = np.full(2, 1 / self.spacing)
-        return ndimage.affine_transform(layer, scale, output_shape=self.shape, output=np.float32, order=1, mode="nearest")
+        return ndimage.affine_transform(
+            layer, scale, output_shape=self.shape, output=np.float32, order=1, mode="nearest"
+        )
 
 
 def _spread(layer: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -166,8 +170,8 @@ class _Fit:
             # A false edge lies inside the flood, and so is too low. But a river may truly fall, so being low counts
             # against an edge only where its peers are not low too, and the more the less it is like a shore.
             peers = np.sort(misses[self.peers], 1)[:, int(0.85 * self.peers.shape[1])]
-            too_low = np.minimum(misses - np.minimum(peers, 0) + LOW*self.noise, 0)
-            doubt = misses**2 / 3 + (LO + HI * (1 - self.trust)) * too_low**2
+            too_low = np.minimum(misses - np.minimum(peers, 0) + self.noise, 0)
+            doubt = misses**2 / 3 + (1 + _UNLIKE_A_SHORE * (1 - self.trust)) * too_low**2
             weights = (0.05 + self.trust) / (self.variance + doubt) / self.crowding
             self.weights = weights / weights.mean()
             self.nodes = self.solve(stiffness, self.weights)
@@ -179,13 +183,19 @@ class _Fit:
 
     def best_stiffness(self) -> float:
         """The stiffest plate that predicts the left-out edges nearly as well as the best one does."""
-        misses = np.array([self.left_out(stiffness) for stiffness in _STIFFNESSES])
+        allowed = _STIFFNESSES[min((self.noise / _ROUGHEST_M) ** 2, _FIRST_STIFFNESS) <= _STIFFNESSES]
+        misses = np.array([self.left_out(stiffness) for stiffness in allowed])
         losses = np.log1p(misses**2 / self.variance / 4) @ (self.trust**2 / self.crowding)
-        return _STIFFNESSES[losses <= 1.03 * losses.min()][-1]
+        return allowed[losses <= 1.03 * losses.min()][-1]
 
 
 def fit(
-    wet: np.ndarray, places: np.ndarray, levels: np.ndarray, steepness: np.ndarray, trust: np.ndarray, rough: bool = False
+    wet: np.ndarray,
+    places: np.ndarray,
+    levels: np.ndarray,
+    steepness: np.ndarray,
+    trust: np.ndarray,
+    rough: bool = False,
 ) -> Spline:
     """Fit the surface to levels at places (row, column) on the edge of ``wet``, a map of 1, 0 and NaN.
 
@@ -208,7 +218,6 @@ def fit(
         return lattice.layer(np.average(values[near], 1, found.weights[near]))
 
     # What the nearby edges miss in common counts in full. Their scatter mostly averages out.
-    variance = ndimage.gaussian_filter(nearby(unseen) ** 2 + nearby(unseen**2) / 6, 2) + _FINEST_M**2
+    variance = ndimage.gaussian_filter(nearby(unseen) ** 2 + nearby(unseen**2) / 4, 2) + _FINEST_M**2
     banks = ndimage.gaussian_filter(nearby(steepness), 2)
     return Spline(lattice, centre + lattice.layer(found.nodes), np.sqrt(variance), banks, float(found.noise))
-LOW,LO,HI=1,1,15

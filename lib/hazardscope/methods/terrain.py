@@ -48,6 +48,17 @@ def _gradient(top: int, bottom: int, padded: np.ndarray, dy: np.float32, dx: np.
             sizes[i] = np.sqrt(south * south + east * east) if abs(near[1, i + 1]) < np.inf else np.nan
 
 
+def noise_m(elevation: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> float:
+    """The deviation of a surface model's cell-to-cell noise, from the 3 × 3 cells around some inner cells.
+
+    A second difference down the rows and another along the columns remove any plane, and most of any smooth valley.
+    The median leaves out banks and embankments.
+    """
+    second = {-1: 1.0, 0: -2.0, 1: 1.0}
+    rest = sum(a * b * elevation[rows + i, columns + j] for i, a in second.items() for j, b in second.items())
+    return 1.4826 * scores.median(np.abs(rest)) / 6
+
+
 def smooth_keeping_ridges(elevation: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     """Average a surface model over ``size`` cells, but keep levees and embankments.
 

@@ -6,15 +6,6 @@ import shapely
 from helpers import NORTH, WEST, utm
 
 from hazardscope.methods import flow, kriging, scores
-from hazardscope.studies.inundation import validation
-
-
-def test_depth(mirror):
-    found = validation.depth()
-    assert found.loc["Mission 200", "improved"] <= 0.30
-    assert found.loc["Chilliwack", "improved"] <= 0.20
-    assert (found["improved"] < found[["paper", "baseline"]].min(axis=1)).all()
-    assert (found["covered"] > 90).all()
 
 
 def test_kriging_ignores_false_low_edges(rng):

@@ -106,6 +106,8 @@ def flood(reach: Reach, elevation: np.ndarray, pixel_m: float) -> np.ndarray:
     def refined(layer: np.ndarray) -> np.ndarray:
         return ndimage.zoom(layer, _COARSER, order=1, mode="nearest", grid_mode=True)
 
-    level, east, north = (refined(_nearest_known(np.where(wet, part, np.nan))) for part in (coarse + depth, east, north))
+    level, east, north = (
+        refined(_nearest_known(np.where(wet, part, np.nan))) for part in (coarse + depth, east, north)
+    )
     depth = np.where((refined(wet.astype(float)) > 0) & (level - ground > _WET_M), level - ground, 0)
     return np.array([ground, depth, east, north])[:, _COARSER:-_COARSER, _MARGIN * _COARSER : -_MARGIN * _COARSER]

@@ -5,14 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
-from hazardscope.methods import shores, splines
+from hazardscope.methods import shores, splines, water
+from hazardscope.notes import note
+from hazardscope.studies.inundation.parameters import Scene
 
 _FINEST_OUTLINE_M = 10.0  # Sentinel's pixel: on a finer grid, an outline is still judged in steps of this length
 _MOST_EDGES = 8000
+_CLEAR_FALL_M = 0.3  # a smaller one is within the error of a level
 
 
-def stride_of(pixel_m: float) -> float:
+def _stride(pixel_m: float) -> float:
     """The step, in cells, in which an outline is judged and moved."""
     return max(1.0, _FINEST_OUTLINE_M / pixel_m)
 
@@ -30,7 +35,7 @@ class Edges:
     @classmethod
     def of(cls, places: np.ndarray, wet: np.ndarray, ground: np.ndarray, pixel_m: float) -> Edges:
         """From places as (row, column) on the edge of a map of 1, 0 and NaN."""
-        stride = stride_of(pixel_m)
+        stride = _stride(pixel_m)
         # The neighbours that an edge is judged with should span as many strides on a fine grid as on a coarse one.
         count = min(_MOST_EDGES, int(np.ceil(len(places) / stride)))
         places = places[np.random.default_rng(0).permutation(len(places))[:count]]
@@ -62,3 +67,27 @@ class Edges:
             if max(*np.abs(move.shift) / self.stride, abs(move.growth)) < 0.5:
                 break
         return move
+
+
+def are_shores(places: np.ndarray, wet: np.ndarray, ground: np.ndarray, pixel_m: float) -> np.ndarray:
+    """Whether each edge is at all like a shore. It takes the verdict of the nearest one that was judged."""
+    edges = Edges.of(places, wet, ground, pixel_m)
+    likeness = shores.shore_likeness(edges.outline, ground, *edges.patches)
+    return likeness[KDTree(edges.outline.places).query(places)[1]] > 0
+
+
+def downstream(line: shapely.LineString, scene: Scene, wet: np.ndarray, ground: np.ndarray) -> shapely.LineString:
+    """The line, turned to run the way that a robust surface through the shores falls."""
+    places = water.edge_levels(wet - 0.5, ground, scene.zones)[:, :2]
+    if line.is_empty or not len(places):
+        return line
+    spline = Edges.of(places, wet, ground, scene.grid.pixel_size).spline(shores.Move(), rough=True)
+    if spline is None:
+        return line
+    columns, rows = ~scene.grid.transform @ tuple(shapely.get_coordinates(line).T)
+    first, last = spline.at(np.column_stack([rows, columns])[[0, -1]] - 0.5)
+    if abs(first - last) < _CLEAR_FALL_M:
+        note(
+            f"The level falls only {abs(first - last):.2f} m along the flood, so downstream is a guess; give `profile`."
+        )
+    return line if first >= last else line.reverse()

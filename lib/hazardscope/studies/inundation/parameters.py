@@ -19,6 +19,8 @@ INPUTS = {
     "dem": roles.DEM,
     "image": Role("optical", bands=("nir",), one_of=("swir1", "swir2")),
     "water": Role("mask", one_of=("mask", "level"), geometry=("Polygon",)),
+    "permanent_water": roles.MASK,
+    "landmarks": Role(geometry=("Point", "LineString"), columns=("name",)),
     "zones": Role(geometry=("Polygon",), numeric=("threshold", "window_i_m", "window_j_m")),
     "gauges": Role(geometry=("Point",), columns=("level",), numeric=("level", "datum")),
     "area": roles.AREA,
@@ -39,7 +41,7 @@ PAPER_CHOICES = {
 
 
 class Parameters(BaseParameters):
-    """The defaults are the paper's, where it gives them."""
+    """The defaults are the paper's. Unless they are set, ``smoothing_m`` and ``window_m`` come from the scene."""
 
     swir_band: Literal["swir1", "swir2"] = Field("swir1", description="SWIR band of the MLSWI, if both are there")
     threshold: float | None = Field(None, ge=-1, le=1, description="MLSWI of water in all zones; unset to calibrate")
@@ -49,6 +51,7 @@ class Parameters(BaseParameters):
     overlap: float = Field(0.96, ge=0, le=0.99, description="Share that neighbouring windows have in common")
     min_edges: int = Field(10, ge=1, le=1_000_000, description="Fewest edge levels that make a plane")
     manning_n: float = Field(0.03, ge=0.005, le=1, description="Manning's roughness")
+    screen_edges: bool = Field(True, description="Leave out of the planes a given extent's edges that are no shores")
 
 
 @dataclass
@@ -66,6 +69,10 @@ class Scene:
     sections: gpd.GeoDataFrame | None
     true_depth: np.ndarray | None
     true_wet: np.ndarray | None
+    permanent: np.ndarray | None = None
+    landmarks: gpd.GeoDataFrame | None = None
+    screen_edges: bool = True
+    reference_is_level: bool = False
 
 
 @dataclass

@@ -45,6 +45,7 @@ _RIVERS = {
     "Tonle Touch": ([(78, 76), (75, 66), (70, 57), (68, 46), (70, 35), (67, 24), (68, 14), (64, 6)], 70),
 }
 _HIGHWAY_8 = [(33, 50), (50, 47), (68, 45), (85, 41), (102, 40)]
+_TOWNS = {"Kampong Cham": (78, 76), "Phnom Penh": (29, 36), "Neak Luong": (64, 6)}
 _ROAD_6 = [(33, 50), (29, 62), (30, 76), (33, 92)]
 _WESTERN_DIVIDE = [(29, 36), (-2, 33)]
 # A point in each zone, its gauge's place, and the paper's window (i, j) in kilometres.
@@ -58,7 +59,7 @@ _ZONES = {
 
 
 def simulate(seed: int) -> dict[str, Any]:
-    """An 8-day composite, a noisy surface model, five zones with gauges, a profile line, and the true depth."""
+    """An 8-day composite, a noisy surface model, five zones with gauges, a profile line, names, and the true depth."""
     rng = np.random.default_rng(seed)
     grid = Grid.covering(32648, BOUNDS, 100)
     rivers = {name: _meander(rng, course, width) for name, (course, width) in _RIVERS.items()}
@@ -73,6 +74,7 @@ def simulate(seed: int) -> dict[str, Any]:
     datum = rng.uniform(-1.2, 0.4, len(x)).round(2)
     stage = (grid.sample(level, x, y) - datum + rng.normal(0, 0.05, len(x))).round(2)
     gauges = {"name": [f"G{number}" for number in range(1, len(x) + 1)], "level": stage, "datum": datum}
+    landmarks = rivers | {"Highway 8": highway} | {name: shapely.Point(_metres(at)) for name, at in _TOWNS.items()}
     return {
         "dem": _srtm(rng, grid, ground + 3 * trees, channel),
         "image": _modis(rng, grid, depth, channel, trees, rivers["Mekong"]),
@@ -81,6 +83,7 @@ def simulate(seed: int) -> dict[str, Any]:
         "profile": gpd.GeoDataFrame(
             geometry=[shapely.LineString(_metres([(77, 71), (72, 57), (70, 46), (72, 35), (69, 17)]))], crs=grid.crs
         ),
+        "landmarks": gpd.GeoDataFrame({"name": list(landmarks)}, geometry=list(landmarks.values()), crs=grid.crs),
         "reference": grid.scene({"depth": depth}, "m"),
     }
 

@@ -4,90 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 import xarray as xr
 from scipy import ndimage
 
-from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.errors import InputError
 from hazardscope.methods import planes, profiles, scores, terrain, water, windows
-from hazardscope.notes import note
-from hazardscope.studies.base import Inputs, Result
+from hazardscope.notes import note, silenced, warn
+from hazardscope.studies.base import Estimates, Inputs, Result
+from hazardscope.studies.inundation import _choices, _doubts, _levels
+from hazardscope.studies.inundation._scene import WET_DEPTH_M, align  # noqa: F401
 from hazardscope.studies.inundation.parameters import FALLBACK_THRESHOLD, FALLBACK_WINDOW_M, Flood, Parameters, Scene
 from hazardscope.studies.inundation.scores import confusion, gauge_errors, score, zone_summary
 
-WET_DEPTH_M = 0.05
-_IMPLAUSIBLE_DEPTH_M = 30.0
 
-
-def align(inputs: Inputs, p: Parameters) -> Scene:
-    """Put every input on the working grid by nearest neighbour, as the paper does, and compute the MLSWI."""
-    grid = grids.working_grid(inputs["dem"], p.pixel_size_m, inputs.get("area"))
-    elevation = grids.band_onto(inputs["dem"], grid, "dem", "nearest")
-    vectors = {
-        name: grids.vectors_onto(inputs[name], grid, name)
-        for name in ("area", "zones", "gauges", "profile", "sections")
-        if name in inputs
-    }
-    table = vectors.get("zones", gpd.GeoDataFrame(geometry=[shapely.box(*grid.bounds)], crs=grid.crs))
-    table = _named(table, "zone").set_axis(range(1, len(table) + 1))
-    zones = grid.burn(table.geometry, table.index).astype(np.int32)
-    if "area" in vectors:
-        zones[grid.burn(vectors["area"].geometry) == 0] = 0
-    gauges = _gauges(vectors["gauges"], grid, zones) if "gauges" in vectors else None
-    line = None
-    if len(vectors.get("profile", ())):
-        line = max(
-            shapely.get_parts(shapely.line_merge(vectors["profile"].union_all(), directed=True)), key=shapely.length
-        )
-    mask = _depth_and_extent(inputs["water"], grid, elevation, "water")[1] if "water" in inputs else None
-    if mask is not None and "image" in inputs:
-        note("Both `water` and `image` are given: `water` is used.")
-    index = _index(inputs["image"], grid, p) if mask is None else None
-    truth = (
-        _depth_and_extent(inputs["reference"], grid, elevation, "reference") if "reference" in inputs else (None, None)
-    )
-    sections = _named(vectors["sections"].explode(ignore_index=True), "section") if "sections" in vectors else None
-    return Scene(grid, elevation, index, mask, zones, table, gauges, line, sections, *truth)
-
-
-def _named(table: gpd.GeoDataFrame, kind: str) -> gpd.GeoDataFrame:
-    column = next((name for name in (kind, "name", "station", "id") if name in table), None)
-    numbers = pd.Series(range(1, len(table) + 1), table.index)
-    return table.assign(name=(numbers if column is None else table[column].astype(object).fillna(numbers)).astype(str))
-
-
-def _gauges(table: gpd.GeoDataFrame, grid: Grid, zones: np.ndarray) -> gpd.GeoDataFrame:
-    table = _named(table.explode(ignore_index=True), "gauge")
-    if "datum" not in table:
-        note("The gauges have no `datum`: their levels are taken as heights on the DEM's datum.")
-    table["height"] = table["level"] + table.get("datum", 0)
-    table["zone"] = np.nan_to_num(grid.sample(zones, table.geometry.x, table.geometry.y)).astype(int)
-    if (unused := table["height"].isna() | (table["zone"] == 0)).any():
-        note(f"Gauges with an empty value or outside every zone are left out: {', '.join(table.name[unused])}.")
-    return table[~unused]
-
-
-def _index(image: xr.Dataset, grid: Grid, p: Parameters) -> np.ndarray:
-    if image["nir"].attrs["units"] != "reflectance":
-        raise InputError("input image: the MLSWI needs reflectance, not digital numbers; give `scale`")
-    image = grids.onto(image, grid, "image", "nearest")
-    band = p.swir_band if p.swir_band in image else next(name for name in ("swir1", "swir2") if name in image)
-    return water.mlswi(image["nir"].to_numpy(), image[band].to_numpy())
-
-
-def _depth_and_extent(
-    source: xr.Dataset | gpd.GeoDataFrame, grid: Grid, elevation: np.ndarray, name: str
-) -> tuple[np.ndarray | None, np.ndarray]:
-    if isinstance(source, gpd.GeoDataFrame) or "mask" in source:
-        return None, grids.mask_onto(source if isinstance(source, gpd.GeoDataFrame) else source[["mask"]], grid, name)
-    layers = grids.onto(source, grid, name, "nearest")
-    depth = layers["depth"].to_numpy() if "depth" in layers else layers["level"].to_numpy() - elevation
-    return depth, scores.as_classes(depth > WET_DEPTH_M, depth)
+def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
+    """The smoothing, from the DEM's noise, and the window, from the edges, unless the zones give theirs."""
+    zoned = "zones" in inputs and bool({"window_i_m", "window_j_m"} & set(inputs["zones"].columns))
+    needs_window = not (zoned or p.is_set("window_m"))
+    found: Estimates = {}
+    if p.is_set("smoothing_m") and not needs_window:
+        return found
+    with silenced():
+        scene = align(inputs, p)
+        excess = wetness(scene, zone_settings(scene, p))
+        if not p.is_set("smoothing_m"):
+            found["smoothing_m"] = _choices.smoothing(scene, excess)
+            p = p.model_copy(update={"smoothing_m": found["smoothing_m"][0]})
+        if needs_window and len(edges := shore_levels(scene, excess, smooth(scene, p)[0])) >= p.min_edges:
+            found["window_m"] = _choices.window(scene, excess, edges, p)
+    return found
 
 
 def zone_settings(scene: Scene, p: Parameters) -> pd.DataFrame:
@@ -122,17 +70,26 @@ def _threshold(scene: Scene, number: int, zone: pd.Series, p: Parameters) -> tup
     if np.isfinite(best := water.best_threshold(np.concatenate(index), np.concatenate(low_lying))):
         return best, "gauges"
     cause = "no gauge" if len(index) == 1 else "a gauge above or below all clear ground near it (check `datum`)"
-    note(f"Zone {zone['name']} has {cause}: the paper's threshold of {FALLBACK_THRESHOLD} is used uncalibrated.")
+    warn(
+        f"zone {zone['name']} has {cause}, so the paper's threshold of {FALLBACK_THRESHOLD} is used uncalibrated; "
+        "give `gauges` or `threshold`."
+    )
     return FALLBACK_THRESHOLD, "paper"
 
 
 def wetness(scene: Scene, settings: pd.DataFrame) -> np.ndarray:
-    """The MLSWI minus its zone's threshold, so ≥ 0 in water. A given mask becomes ±½."""
+    """The MLSWI minus its zone's threshold, so ≥ 0 in water. A given mask becomes ±½.
+
+    Permanent water that is mapped as dry becomes unknown, with a margin of one cell, so its banks are no shores.
+    """
     if scene.mask is not None:
         note("The extent is given, so no threshold is calibrated, and a shore is halfway between two cells.")
         excess = scene.mask - 0.5
     else:
         excess = scene.index - np.append(np.nan, settings["threshold"]).astype(np.float32)[scene.zones]
+    _doubts.of_coverage(scene, excess)
+    if scene.permanent is not None:
+        excess = np.where(ndimage.maximum_filter(scene.permanent, 3) & (excess < 0), np.nan, excess)
     return np.where((scene.zones > 0) & np.isfinite(scene.elevation), excess, np.nan)
 
 
@@ -142,8 +99,17 @@ def smooth(scene: Scene, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
 
 
 def shore_levels(scene: Scene, excess: np.ndarray, ground: np.ndarray) -> np.ndarray:
-    """Rows of (row, column, level, zone, step) along the water's edge."""
-    return water.edge_levels(excess, ground, scene.zones)
+    """Rows of (row, column, level, zone, step) along the water's edge.
+
+    An extent that is given often ends where the water does not: at a coast, a river that it leaves out, a clip or
+    a hole. Unless ``screen_edges`` is off, such edges are left out.
+    """
+    edges = water.edge_levels(excess, ground, scene.zones)
+    if scene.mask is None or not scene.screen_edges or not len(edges):
+        return edges
+    kept = _levels.are_shores(edges[:, :2], scores.as_classes(excess >= 0, excess), ground, scene.grid.pixel_size)
+    _doubts.of_false_edges(1 - kept.mean())
+    return edges[kept]
 
 
 def by_zone(scene: Scene, points: np.ndarray) -> Iterator[tuple[int, tuple[slice, ...], np.ndarray, np.ndarray]]:
@@ -182,11 +148,17 @@ def flood_under(surface: np.ndarray, wet: np.ndarray, ground: np.ndarray) -> Flo
     if not np.any(wet == 1):
         note("No clear cell is water, so the result is empty.")
     elif unreached := np.sum((wet == 1) & np.isnan(surface)):
-        note(f"{unreached / np.sum(wet == 1):.1%} of the wet cells have no shore within a window, and so no level.")
+        share = unreached / np.sum(wet == 1)
+        (warn if share > 0.1 else note)(
+            f"{share:.1%} of the wet cells have no shore within a window, and so no level; widen `window_m`."
+        )
     if negative > 25:
-        note(f"Warning: {negative:.0f}% of the wet cells lie above the fitted level; the extent fits the DEM badly.")
-    if (deepest := np.max(depth, where=np.isfinite(depth), initial=0)) > _IMPLAUSIBLE_DEPTH_M:
-        note(f"Warning: depths reach {deepest:.0f} m; check that the extent fits the DEM.")
+        warn(
+            f"{negative:.0f}% of the wet cells lie above the fitted level, so the extent fits the DEM badly; "
+            "try a finer `dem`, or give `permanent_water`."
+        )
+    if (deepest := np.max(depth, where=np.isfinite(depth), initial=0)) > _doubts.IMPLAUSIBLE_DEPTH_M:
+        warn(f"depths reach {deepest:.0f} m; check that the extent fits the DEM.")
     return Flood(wet, surface, level, np.where(wet == 0, 0, np.maximum(depth, 0)), negative)
 
 
@@ -201,7 +173,9 @@ def velocity(scene: Scene, flood: Flood, settings: pd.DataFrame, p: Parameters) 
 
 def long_profile(scene: Scene, flood: Flood, ground: np.ndarray) -> pd.DataFrame:
     """Level and ground in a row of squares along the case's line, else down the flood's long axis."""
-    line = scene.line or profiles.long_axis(flood.level, scene.grid.transform)
+    line = scene.line or _levels.downstream(
+        profiles.long_axis(flood.level, scene.grid.transform), scene, flood.wet, ground
+    )
     layers = (
         {}
         if scene.true_depth is None
@@ -233,11 +207,15 @@ def collect(
         "profile_slope": profiles.mean_slope(profile),
         "zones": dict(zip("zone " + summary.index, summary.to_dict("records"), strict=True)),
     }
+    found |= _doubts.of_flow(flood, flow, "the paper's", "try another `window_m`")
+    _doubts.of_support(scene, edges, profile)
     if "threshold" in settings:
         found["thresholds"] = dict(zip("zone " + settings["zone"], settings["threshold"], strict=True))
     headline = "{area_km2:,.4g} km², {volume_km3:.3g} km³; {negative_depth_percent:.0f}% of wet cells above the level"
     if "depth_rmse_m" in found:
-        headline = "depth RMSE {depth_rmse_m:.2f} m, bias {depth_bias_m:+.2f} m"
+        headline = (
+            "depth RMSE {depth_rmse_m:.2f} m, bias {depth_bias_m:+.2f} m, over {depth_scored_percent:.0f}% of the flood"
+        )
     tables = {"table3-1_zones": settings, "zone_summary": summary, "profile": profile}
     tables |= {f"confusion_matrix_{name}": matrix for name, matrix in confusion(scene, flood).items()}
     if (gauges := gauge_errors(scene, flood)) is not None:

@@ -1,0 +1,103 @@
+"""The inundation study's inputs, brought onto one grid."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+
+from hazardscope.data import grids
+from hazardscope.data.grids import Grid
+from hazardscope.errors import InputError
+from hazardscope.methods import scores, water
+from hazardscope.notes import note
+from hazardscope.studies.base import Inputs
+from hazardscope.studies.inundation.parameters import Parameters, Scene
+
+WET_DEPTH_M = 0.05
+
+
+def align(inputs: Inputs, p: Parameters) -> Scene:
+    """Put every input on the working grid by nearest neighbour, as the paper does, and compute the MLSWI."""
+    grid = grids.working_grid(inputs["dem"], p.pixel_size_m, inputs.get("area"))
+    elevation = grids.band_onto(inputs["dem"], grid, "dem", "nearest")
+    vectors = {
+        name: grids.vectors_onto(inputs[name], grid, name)
+        for name in ("area", "zones", "gauges", "profile", "sections", "landmarks")
+        if name in inputs
+    }
+    table = vectors.get("zones", gpd.GeoDataFrame(geometry=[shapely.box(*grid.bounds)], crs=grid.crs))
+    table = _named(table, "zone").set_axis(range(1, len(table) + 1))
+    zones = grid.burn(table.geometry, table.index).astype(np.int32)
+    if "area" in vectors:
+        zones[grid.burn(vectors["area"].geometry) == 0] = 0
+    gauges = _gauges(vectors["gauges"], grid, zones) if "gauges" in vectors else None
+    line = None
+    if len(vectors.get("profile", ())):
+        line = max(
+            shapely.get_parts(shapely.line_merge(vectors["profile"].union_all(), directed=True)), key=shapely.length
+        )
+    mask = _depth_and_extent(inputs["water"], grid, elevation, "water")[1] if "water" in inputs else None
+    if mask is not None and "image" in inputs:
+        note("Both `water` and `image` are given: `water` is used.")
+    index = _index(inputs["image"], grid, p) if mask is None else None
+    truth = (
+        _depth_and_extent(inputs["reference"], grid, elevation, "reference") if "reference" in inputs else (None, None)
+    )
+    sections = _named(vectors["sections"].explode(ignore_index=True), "section") if "sections" in vectors else None
+    return Scene(
+        grid,
+        elevation,
+        index,
+        mask,
+        zones,
+        table,
+        gauges,
+        line,
+        sections,
+        true_depth=truth[0],
+        true_wet=truth[1],
+        permanent=grids.mask_onto(inputs["permanent_water"], grid, "permanent_water") == 1
+        if "permanent_water" in inputs
+        else None,
+        landmarks=vectors.get("landmarks"),
+        screen_edges=p.screen_edges,
+        reference_is_level=truth[0] is not None and "depth" not in inputs["reference"],
+    )
+
+
+def _named(table: gpd.GeoDataFrame, kind: str) -> gpd.GeoDataFrame:
+    column = next((name for name in (kind, "name", "station", "id") if name in table), None)
+    numbers = pd.Series(range(1, len(table) + 1), table.index)
+    return table.assign(name=(numbers if column is None else table[column].astype(object).fillna(numbers)).astype(str))
+
+
+def _gauges(table: gpd.GeoDataFrame, grid: Grid, zones: np.ndarray) -> gpd.GeoDataFrame:
+    table = _named(table.explode(ignore_index=True), "gauge")
+    if "datum" not in table:
+        note("The gauges have no `datum`: their levels are taken as heights on the DEM's datum.")
+    table["height"] = table["level"] + table.get("datum", 0)
+    table["zone"] = np.nan_to_num(grid.sample(zones, table.geometry.x, table.geometry.y)).astype(int)
+    if (unused := table["height"].isna() | (table["zone"] == 0)).any():
+        note(f"Gauges with an empty value or outside every zone are left out: {', '.join(table.name[unused])}.")
+    return table[~unused]
+
+
+def _index(image: xr.Dataset, grid: Grid, p: Parameters) -> np.ndarray:
+    if image["nir"].attrs["units"] != "reflectance":
+        raise InputError("input image: the MLSWI needs reflectance, not digital numbers; give `scale`")
+    image = grids.onto(image, grid, "image", "nearest")
+    band = p.swir_band if p.swir_band in image else next(name for name in ("swir1", "swir2") if name in image)
+    return water.mlswi(image["nir"].to_numpy(), image[band].to_numpy())
+
+
+def _depth_and_extent(
+    source: xr.Dataset | gpd.GeoDataFrame, grid: Grid, elevation: np.ndarray, name: str
+) -> tuple[np.ndarray | None, np.ndarray]:
+    if isinstance(source, gpd.GeoDataFrame) or "mask" in source:
+        return None, grids.mask_onto(source if isinstance(source, gpd.GeoDataFrame) else source[["mask"]], grid, name)
+    layers = grids.onto(source, grid, name, "nearest")
+    depth = layers["depth"].to_numpy() if "depth" in layers else layers["level"].to_numpy() - elevation
+    return depth, scores.as_classes(depth > WET_DEPTH_M, depth)
