@@ -165,7 +165,7 @@ def test_strips_put_each_pixel_where_pyproj_does(pixel_m):
 
 
 def test_threads_that_close_each_others_files_still_read_them(tmp_path, monkeypatch):
-    monkeypatch.setattr(bands, "_KEPT_OPEN", 1)
+    monkeypatch.setattr("hazardscope.data.layers._KEPT_OPEN", 1)
     for number in range(4):
         write_raster(tmp_path / f"{number}.tif", np.full((50, 50), number))
 

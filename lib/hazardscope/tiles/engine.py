@@ -83,8 +83,8 @@ class Tile:
         near = {name: inputs[name] for name in names if name in inputs}
         for name, value in near.items():
             if isinstance(value, gpd.GeoDataFrame):
-                shapes = value.geometry[value.intersects(shapely.box(*self.grid.bounds))]
-                near[name] = self.grid.scene({"mask": self.grid.burn(shapes)}, "class")
+                shapes = value[value.intersects(shapely.box(*self.grid.bounds))]
+                near[name] = self.grid.scene({"mask": grids.burn_mask(shapes, self.grid)}, "class")
         return read_inputs(near, self.grid)
 
     def counts(self, called: np.ndarray, truth: np.ndarray | None) -> np.ndarray:
