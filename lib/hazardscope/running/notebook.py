@@ -45,7 +45,7 @@ class Run:
         overrides = {name: namespace[name] for name in fields if namespace.get(name) is not None}
         self.job = Job.prepare(find_case(str(namespace["case"]), study), overrides)
         self.case = self.job.case
-        self._folder = Path(str(namespace["out_dir"])).expanduser() / study / self.case.name
+        self.folder = Path(str(namespace["out_dir"])).expanduser() / study / self.case.name
         self._notes = notes.Notes(lambda text: print(f"Note: {text}"))
         self._files: dict[str, bytes] = {}
         self._captions: dict[str, str] = {}
@@ -97,6 +97,15 @@ class Run:
         self._captions[f"{name}.{extension}"] = caption
         display(Image(rendered["png"], format="png", alt=f"{caption} {KIND_LABELS[self.case.kind]}."))
 
+    def look(self, description: str) -> None:
+        """Show the figure that a cell has drawn with pyplot, with the case's kind beneath it. It is not saved."""
+        from matplotlib import pyplot
+
+        figure = pyplot.gcf()
+        picture = render(figure, "", self._footer, ["png"])["png"]
+        pyplot.close(figure)
+        display(Image(picture, format="png", alt=f"{description} {KIND_LABELS[self.case.kind]}."))
+
     def panel(self, explorer: Explorer) -> None:
         """Show sliders for a study's key parameters."""
         panel = Panel(explorer, self._footer)
@@ -121,13 +130,13 @@ class Run:
         # What was doubted in a close-up says nothing of the whole scene.
         result, remarks = (self._whole.result, self._of_whole) if self._whole else (result, self._notes.lines)
         result = self.job.with_series(result, self._series or {}, remarks)
-        with folders.staging(self._folder.parent) as stage:
+        with folders.staging(self.folder.parent) as stage:
             for name, content in self._files.items():
                 (stage / name).write_bytes(content)
             if self._whole:
                 self._whole.copy_to(stage)
             self.job.write(stage, result, self._series or {}, self._notes.lines, self._captions)
-            folders.publish_folder(stage, self._folder, self.job.input_paths())
+            folders.publish_folder(stage, self.folder, self.job.input_paths())
         print(f"{self.case.label} ({self.case.kind}): {result.headline}")
 
 
