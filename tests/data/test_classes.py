@@ -90,6 +90,12 @@ def test_a_plain_mask_raises_no_doubt(tmp_path, codes):
     assert not read(tmp_path, codes, dtype="int16")[1]
 
 
+def test_a_mask_whose_background_is_no_data(tmp_path):
+    assert "`fill: 0`" in read(tmp_path, [1, 255], nodata=255)[1]
+    mask, warning = read(tmp_path, [1, 255], "fill: 0", nodata=255)
+    assert (mask.tolist(), warning) == ([1, 0], "")
+
+
 def test_a_rare_code_is_found_in_a_large_file(tmp_path):
     codes = np.zeros((2100, 2100), "uint8")
     codes[:50], codes[2050, 250] = 1, 2

@@ -5,7 +5,6 @@ import pickle
 import shutil
 import tarfile
 import zipfile
-from importlib.util import find_spec
 
 import geopandas as gpd
 import numpy as np
@@ -16,7 +15,7 @@ import rasterio
 import shapely
 import xarray as xr
 from affine import Affine
-from helpers import CRS, NORTH, WEST, need, utm, write_case, write_raster
+from helpers import CRS, NORTH, WEST, utm, write_case, write_raster
 from PIL import Image
 from rasterio.control import GroundControlPoint
 
@@ -70,7 +69,6 @@ def test_netcdf_with_its_dimensions_in_any_order(tmp_path, order):
 
 @pytest.mark.parametrize("version", [2, 3])
 def test_zarr(tmp_path, version):
-    need(find_spec("zarr"), "zarr is not installed")
     dated().transpose("x", "time", "y").to_zarr(tmp_path / "a.zarr", zarr_format=version, consolidated=False)
     check(tmp_path, {"path": "a.zarr", "time": 2})
     check(tmp_path, {"bands": {band: f'ZARR:"a.zarr":/{band}' for band in OPTICAL.bands}, "time": 2})
@@ -100,6 +98,16 @@ def test_netcdf_flipped_packed_and_with_a_dimension_of_bands(tmp_path):
 def test_variables_by_number_by_name_and_as_subdatasets(tmp_path, source):
     cube().rename(green="first", swir1="second").to_netcdf(tmp_path / "a.nc")
     check(tmp_path, source)
+
+
+def test_a_file_a_band_with_several_dates(tmp_path, caplog):
+    for band in OPTICAL.bands:
+        dated()[[band]].to_netcdf(tmp_path / f"{band}.nc")
+    source = {"bands": {band: f"{band}.nc" for band in OPTICAL.bands}}
+    check(tmp_path, source | {"time": 2})
+    assert not caplog.text
+    check(tmp_path, source, expected=IMAGE / 2)
+    assert "the first is taken; `time`" in caplog.text
 
 
 def test_a_table_of_a_geopackage(tmp_path):
@@ -177,6 +185,13 @@ def test_dates_in_a_folder_are_not_tiles(tmp_path):
         write_raster(tmp_path / f"{date}.tif", IMAGE, names=OPTICAL.bands)
     with pytest.raises(InputError, match=r"june\.tif and may\.tif cover the same ground"):
         opened(tmp_path, "*.tif")
+
+
+def test_a_folder_of_nothing_to_read_is_listed(tmp_path):
+    (tmp_path / "order").mkdir()
+    (tmp_path / "order/licence.txt").write_text("terms")
+    with pytest.raises(InputError, match=r"no tiles and no known product, but licence\.txt"):
+        opened(tmp_path, "order")
 
 
 def test_tiles_of_two_utm_zones(tmp_path):

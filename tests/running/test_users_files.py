@@ -1,6 +1,7 @@
 """The manual's example cases, products named in a case, and the `original` cases."""
 
 import re
+import shutil
 
 import geopandas as gpd
 import numpy as np
@@ -11,7 +12,8 @@ from helpers import CRS, NORTH, ROOT, WEST, metrics_of, read_raster, slide_pair,
 from product_samples import LANDSAT_8, geocoded_cosmo, sample
 from scipy import ndimage
 
-from hazardscope.data import products
+import hazardscope
+from hazardscope.data import grids, products
 from hazardscope.simulate import fields
 from hazardscope.studies import STUDIES
 
@@ -79,6 +81,44 @@ def test_an_example_of_the_manual_gives_the_files_that_it_names(tmp_path, main, 
         "shoreline": ("within_17_m_percent", 100),
     }[study]
     assert found[score] >= least
+
+
+@pytest.mark.parametrize("trait", ["feet", "classes", "180 degrees", "tiles"])
+def test_a_valley_filled_to_a_known_level_has_its_area_and_depth(tmp_path, trait):
+    ground = np.abs(np.arange(60) - 29.5) * np.ones((40, 1)) / 5  # wet to 4 m: 40 columns, 2 m deep on average
+    west, north = grids.project(180, -16.8, "EPSG:4326", "EPSG:32760")
+    place = {"transform": utm(30, west - 900, north), "crs": "EPSG:32760"}
+    inputs, wet_rows = {"dem": "dem.tif", "water": "water.tif"}, 40
+    write_raster(tmp_path / "dem.tif", ground, **place)
+    write_raster(tmp_path / "water.tif", ground < 4, dtype="uint8", **place)
+    if trait == "feet":
+        write_raster(tmp_path / "dem.tif", ground * 3937 / 1200, place["transform"], "EPSG:32760+6360")
+    elif trait == "classes":
+        classes = (ground < 4) * 1 + (ground < 1)
+        classes[:10], inputs["water"], wet_rows = 253, "B01_WTR.tif", 30
+        write_raster(tmp_path / "B01_WTR.tif", classes, dtype="uint8", **place)
+    elif trait == "180 degrees":
+        extent = gpd.GeoSeries([shapely.box(west - 600, north - 1200, west + 600, north)], crs=place["crs"])
+        extent.to_crs(4326).to_file(tmp_path / "water.geojson")
+        inputs["water"] = "water.geojson"
+    else:
+        for top in (0, 20):
+            write_raster(tmp_path / f"dem-{top}.tif", ground[:20], utm(30, west - 900, north - 30 * top), place["crs"])
+        inputs["dem"] = "dem-*.tif"
+    result = hazardscope.analyse(write_case(tmp_path, "inundation", inputs), smoothing_m=0, improved=False)
+    assert result.scores["area_km2"] == pytest.approx(wet_rows * 40 * 900 / 1e6)
+    assert result.scores["mean_depth_m"] == pytest.approx(2, abs=0.02)
+    assert "Warning" not in result.headline
+
+
+def test_a_product_that_is_still_in_its_archive(tmp_path, rng):
+    amplitude = rng.integers(100, 900, (60, 60))
+    (tmp_path / "unpacked").mkdir()
+    geocoded_cosmo(tmp_path / "unpacked", amplitude)
+    shutil.make_archive(tmp_path / "originals/before/order", "gztar", tmp_path / "unpacked")
+    case = write_case(tmp_path, "earthquake", {"before": "originals/before", "after": "unpacked"})
+    difference = hazardscope.analyse(case, improved=False).rasters["difference"].to_array()
+    assert float(np.abs(difference).max()) == 0
 
 
 def test_a_landsat_folder_is_an_input_and_its_mask_can_be_switched_off(tmp_path, main):

@@ -18,7 +18,7 @@ from hazardscope.data.roles import Quantity
 from hazardscope.data.schema import Source
 from hazardscope.data.units import Conversion, Evidence, choose_conversion, metres_per_unit, stated_units
 from hazardscope.errors import InputError
-from hazardscope.notes import note
+from hazardscope.notes import note, warn
 
 __all__ = ["Band", "close_files", "opened", "parse_crs"]
 
@@ -103,7 +103,12 @@ class Band:
         if self.quantity == "mask":
             codes = classes.codes_in(self._scaled(self._read_numbers(strip)) for strip in _strips(self.stored.shape))
             product = f"{layer.origin} {layer.title}"
-            return replace(self, convert=classes.conversion(evidence, codes, self.source.values, product))
+            convert = classes.conversion(evidence, codes, self.source.values, product)
+            if len(codes) == 1 and codes[0] and convert.rule != "codes" and np.mean(np.isnan(values)) > 0.01:
+                warn(
+                    f"{label} holds only {codes[0]:g} and no data, which is unknown; if that is false, give `fill: 0`."
+                )
+            return replace(self, convert=convert)
         seen = values[valid & (numbers != 0)]
         percentiles = np.percentile(seen[:: seen.size // 50_000 * 2 + 1], range(101)).tolist() if seen.size else ()
         return replace(self, convert=choose_conversion(evidence, self.quantity), percentiles=tuple(percentiles))

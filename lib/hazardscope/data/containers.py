@@ -50,12 +50,13 @@ def _of_file(address: Address, source: Source, name: str) -> list[Layer]:
         raise InputError(f"input {name} ({path.name}): `time` picks a date of a NetCDF or Zarr cube, and this is none")
     if path.suffix.lower() == ".dim" and (layers := _of_dimap(path, name)):
         return layers
-    if path.is_dir() and not any(path.glob("*.adf")) and not any(path.glob(".zarray")) and not is_cube:
+    try:
+        layers = file_layers(path, None, name, str(address) if address.driver else None)
+    except InputError:
+        if not path.is_dir() or is_cube:  # a few of GDAL's formats are folders
+            raise
         held = ", ".join(sorted(entry.name for entry in path.iterdir())[:4])
-        raise InputError(
-            f"input {name}: the folder {path} holds no tiles and no known product, but {held}; name a file"
-        )
-    layers = file_layers(path, None, name, str(address) if address.driver else None)
+        raise InputError(f"input {name}: {path} holds no tiles and no known product, but {held}; name a file") from None
     if path.suffix.lower() in (".tif", ".tiff") and not any(layer.title for layer in layers):
         header = _snap_header(path)
         return layers if header is None else [_described(layer, header, n) for n, layer in enumerate(layers)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from hazardscope.data.grids import Window
 from hazardscope.data.layers import Layer
 from hazardscope.data.schema import Source
 from hazardscope.errors import InputError, unknown
+from hazardscope.notes import warn
 
 _LONGITUDE, _LATITUDE = {"lon", "long", "longitude"}, {"lat", "latitude"}
 _X = {"x", "easting", "projection_x_coordinate", *_LONGITUDE}
@@ -57,10 +59,15 @@ def cube_layers(path: Path, variable: str, source: Source, name: str) -> list[La
         }
         # The dates of a lone variable may be numbered in `bands`, as GDAL numbers them.
         dates_are_bands = len(mapped) == 1 and any(isinstance(band, int) for band in source.bands.values())
+        if len(mapped) == 1 and source.path is None and not (variable or source.time):
+            dates_are_bands = True
+            if any(size > 1 and _is_time(cube, dimension) for dimension, size in cube.sizes.items()):
+                warn(f"{label} holds several dates, and the first is taken; `time` chooses another.")
         layers = []
         for key, (y, x) in mapped.items():
             array, attrs = cube[key], cube[key].attrs
-            crs, transform = _crs(cube, array, x), _transform(cube[x], cube[y], label)
+            crs = _crs(cube, array, x)
+            transform = _transform(cube[x], cube[y], bool(crs and crs.is_geographic), label)
             fill = attrs.get("_FillValue", attrs.get("missing_value", attrs.get("nodata")))
             for title, place in _slices(array, (y, x), source.time, dates_are_bands, label):
                 layer = Layer(
@@ -136,7 +143,8 @@ def _slices(
     array: xr.DataArray, axes: tuple[Hashable, Hashable], time: int | str | None, dates_are_bands: bool, label: str
 ) -> list[tuple[str, dict]]:
     """The name of each layer of a variable, and its place along the dimensions that are not the map's."""
-    slices: list[tuple[str, dict]] = [(str(array.name), {})]
+    is_gdals = re.fullmatch(r"Band\d+", str(array.name))  # GDAL keeps a band's own name apart
+    slices: list[tuple[str, dict]] = [(array.attrs.get("long_name", "") if is_gdals else str(array.name), {})]
     for dimension in (dimension for dimension in array.dims if dimension not in axes):
         if _is_time(array, dimension) and (time or not dates_are_bands):
             index = _chosen_date(_dates(array, dimension), time, label)
@@ -167,12 +175,12 @@ def _chosen_date(dates: list[str], time: int | str | None, label: str) -> int:
     return found[0]
 
 
-def _transform(x: xr.DataArray, y: xr.DataArray, label: str) -> Affine:
+def _transform(x: xr.DataArray, y: xr.DataArray, in_degrees: bool, label: str) -> Affine:
     """The transform of evenly spaced pixel centres."""
     terms = []
     for axis in (x, y):
         centres = axis.to_numpy().astype(float) * (1000 if axis.attrs.get("units") == "km" else 1)
-        if _names(axis) & _LONGITUDE or np.ptp(centres) <= 360:
+        if in_degrees:
             centres = np.unwrap(centres, period=360)
         step = (centres[-1] - centres[0]) / (centres.size - 1)
         if not np.abs(centres - np.linspace(centres[0], centres[-1], centres.size)).max() < abs(step) / 4:
