@@ -96,12 +96,23 @@ def test_a_given_ratio_finds_its_own_threshold(rng, side):
     assert kappa(changed, truth) > 0.9 if side else changed.mean() < 0.002
 
 
+def case_of(folder, before, after):
+    for name, values in (("before", before), ("after", after)):
+        write_raster(folder / f"{name}.tif", values, utm(10))
+    return write_case(
+        folder, "tsunami", {name: {"path": f"{name}.tif", "units": "power"} for name in ("before", "after")}
+    )
+
+
+def test_a_faint_change_is_warned_of_and_can_be_left_out(tmp_path, rng):
+    case = case_of(tmp_path, *square(rng, 60, 4, -4)[:2])
+    assert "larger `change_db`" in hazardscope.analyse(case).headline
+    assert not hazardscope.analyse(case, change_db=10).layer("change_improved").any()
+
+
 def test_a_mostly_changed_scene_says_what_it_took_for_unchanged_and_can_be_told(tmp_path, rng):
     before, after, truth = square(rng, 124, 4, gain_db=9)  # so the changed ground looks the more alike
-    for name, values in (("before", before), ("after", after)):
-        write_raster(tmp_path / f"{name}.tif", values, utm(10))
-    inputs = {name: {"path": f"{name}.tif", "units": "power"} for name in ("before", "after")}
-    case = write_case(tmp_path, "tsunami", inputs)
+    case = case_of(tmp_path, before, after)
     assert "set `gain_db`" in hazardscope.analyse(case).headline
     told = hazardscope.analyse(case, gain_db=9)
     assert "`gain_db`" not in told.headline

@@ -107,8 +107,8 @@ def overview_caption(ground: np.ndarray, p: Parameters) -> str:
     share = f"{lost / (lost + kept):.0%}"
     if p.objects == "buildings":
         return (
-            f"Fig. 2-2. Houses that vanished are cyan in the composite, and debris is red. Of the earlier building "
-            f"pixels on low ground, {share} are classed as washed away."
+            "Fig. 2-2. In the composite, what darkened is cyan, as lost houses do, and what brightened is red, as "
+            f"debris and drained fields do. Of the earlier building pixels, {share} are classed as washed away."
         )
     return (
         f"Fig. 2-2. The two dates, and the paper's three classes. Of the earlier bright pixels, {share} went dark. "
@@ -130,10 +130,9 @@ def close_ups(scene: Scene, images: Dates, buildings: gpd.GeoDataFrame, p: Param
     radar_axes, limits = axes[::2] if both else axes, maps.stretch(*map(decibels, images), percent=0.5)
     for ax, image in zip(radar_axes, images, strict=True):
         drawn = maps.show_field(ax, grid, decibels(image), None, "gray", limits)
-    name, colour = class_names(p)[WASHED_AWAY]
-    radar_axes[1].scatter(
-        lost.x, lost.y, 9, "none", edgecolors=colour, linewidths=0.7, label=f"Counted: {name.lower()}"
-    )
+    label = f"Counted: {class_names(p)[WASHED_AWAY][0].lower()}"
+    for ax in radar_axes:
+        ax.scatter(lost.x, lost.y, 16, "none", edgecolors=style.ORANGE, linewidths=0.8, label=label)
     maps.colour_bar(drawn, axes, pairs.level_label(images[0]))
     if both:
         for ax, date in zip(axes[1::2], ("before", "after"), strict=True):

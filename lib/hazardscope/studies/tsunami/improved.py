@@ -9,6 +9,8 @@ from hazardscope.studies.tsunami import scores as scoring
 from hazardscope.studies.tsunami import steps
 from hazardscope.studies.tsunami.parameters import Parameters, Scene
 
+_FAINT_DB = 5.0  # little more than the least that the map accepts
+
 
 def improve(paper: Result, p: Parameters) -> Result:
     """The paper's change map, the improved one, and Otsu's threshold on the same log-ratio, all on low ground."""
@@ -46,6 +48,11 @@ def _report(statistics: change_patches.Statistics, share: float, p: Parameters) 
         f"{statistics.noise_db:.1f} dB of noise after a smoothing of {statistics.smoothing_px:.1f} pixels. The change "
         f"is of {statistics.strength_db:.1f} dB (`change_db`), and a patch ends at {statistics.limits()[0]:.1f} dB."
     )
+    if share > 0.005 and statistics.strength_db < _FAINT_DB and p.change_db is None:
+        warn(
+            f"The improved map's change is of only {statistics.strength_db:.1f} dB, which crops, rain or snow also "
+            "give; set a larger `change_db` to leave it out."
+        )
     if share > 0.4 and p.gain_db is None:
         warn(
             f"The improved map flags {share:.0%} of the scene, taking ground that rose by {statistics.gain_db:.1f} dB "

@@ -74,7 +74,7 @@ class Parameters(RadarParameters):
         None, ge=-100, le=100, description="Improved map: rise of unchanged ground; unset, it is measured"
     )
     change_db: float | None = Field(
-        None, ge=1, le=100, description="Improved map: size of the change sought; unset, it is measured"
+        None, ge=4, le=100, description="Improved map: size of the change sought; unset, it is measured"
     )
 
 

@@ -15,7 +15,7 @@ from hazardscope.data.grids import Grid
 from hazardscope.simulate import aerial, fields, radar, terrain, towns
 
 BOUNDS = (553_400, 4_317_200, 556_600, 4_319_600)
-CLOSE_UP = (554_700, 4_318_380, 555_220, 4_318_860)
+CLOSE_UP = (554_700, 4_318_200, 555_220, 4_318_680)
 VIEW = radar.View(incidence_deg=40.12, heading_deg=191, look_side="right")
 RUN_UP_M = 14.0
 _MAST_PIXEL, _MAST_DB = (80, 900), 32.0  # on a hill

@@ -67,6 +67,8 @@ def _real_pairs() -> list[str]:
     rows.append((f"Unchanged `enga`: most flagged (%) of {len(unchanged())} pairs", *three(worst, ".2f"), ""))
     chosen = asdict(calibration.best(calibration.trials()))
     return [
+        "Where much of a scene changed, the improved change map is no better than Otsu's threshold, and sometimes a "
+        "little worse. It gains where little or nothing changed, since Otsu's threshold always splits an image in two.",
         "Kappa against the change map published with each pair, with no parameter set. None of the change is building "
         "damage, and the paper's method looks only for bright things that came or went. The baseline is Otsu's "
         "threshold on the improved method's own calibrated and smoothed log-ratio.",
