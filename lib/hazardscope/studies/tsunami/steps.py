@@ -22,18 +22,10 @@ from hazardscope.studies.tsunami import doubts, estimates
 from hazardscope.studies.tsunami.parameters import FATES, PAPER_CHOICES, Dates, Parameters, Scene, layover_m
 from hazardscope.studies.tsunami.scores import confusion, score_count, score_terrain, summarise
 
-# Where whole streets have gone, the best match may be with the next street. So a long shift is only warned of.
-_LARGEST_TRUSTED_SHIFT_PX = 3.0
-
 
 def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
     """The viewing geometry, the NCI's scale and threshold, and what the bright things are called."""
     found = viewing.from_scene(inputs, p)
-    if "coregister" in found:
-        with silenced():
-            shift = np.hypot(*Frame.of(inputs, p).shift)
-        if shift > _LARGEST_TRUSTED_SHIFT_PX:
-            del found["coregister"]
     if "footprints" not in inputs:
         found |= estimates.without_footprints(grids.working_grid(inputs["before"], p.pixel_size_m).pixel_size, p)
     if p.nci_units == "db":
