@@ -15,7 +15,7 @@ from hazardscope.methods.shoreline import NEUTRAL, large_bodies, neighbours
 # Run along the frame over the root of the area: 1 for a square inlet, 1.6 for a round bay, 2.8 for half the image.
 _OPEN = 1.3
 _LEAST_CONTRAST = 25  # in AS; less is a change within the land or within the water
-_NEARLY_NEUTRAL = 0.75 * NEUTRAL
+_NEARLY_NEUTRAL, _GREY = 0.75 * NEUTRAL, 1.12 * NEUTRAL  # SWIR from 0.6 to about 1.25 times green
 _CLOUDY_SWIR = 0.1  # reflectance; clear water is far darker
 _SNOW_SWIR = 0.3  # times green; cloud is brighter
 
@@ -127,21 +127,38 @@ def white(green: np.ndarray, swir: np.ndarray, least_green: float, least_px: int
     return ndimage.grey_opening(bright, least_px) if bright.any() else bright
 
 
-def veiled(green: np.ndarray, swir: np.ndarray, sea: np.ndarray, reach: int) -> np.ndarray:
-    """Where the water beside an edge is under cloud: bright in SWIR, and over half as bright as in green and on land.
+def veiled(index: np.ndarray, green: np.ndarray, swir: np.ndarray, sea: np.ndarray, reach: int) -> np.ndarray:
+    """Where an edge of the sea is under cloud, or is the edge of a cloud.
 
-    White sand is as grey as cloud, but the water beside it is dark, so it is not taken for cloud.
+    Under cloud the water is bright in SWIR: over half as bright as it is in green, and as the land is. A cloud over
+    the sea is an island that is grey and has a halo. White sand is as grey, but the water beside it
+    is dark and its edge is sharp.
     """
     (wet, dry), size = banks(sea, reach), 4 * reach + 1
-    if not (swir[wet] > _CLOUDY_SWIR).any():
-        return np.zeros_like(sea)
 
-    def nearby(band: np.ndarray, strip: np.ndarray) -> np.ndarray:
+    def nearby(layer: np.ndarray, strip: np.ndarray) -> np.ndarray:
         share = ndimage.uniform_filter(strip.astype(np.float32), size)
-        return ndimage.uniform_filter(np.where(strip, band, 0), size) / np.where(share > 0.5 / size**2, share, np.nan)
+        return ndimage.uniform_filter(np.where(strip, layer, 0), size) / np.where(share > 0.5 / size**2, share, np.nan)
 
     at_sea = nearby(swir, wet)
-    return (at_sea > _CLOUDY_SWIR) & (2 * at_sea > np.maximum(nearby(green, wet), nearby(swir, dry)))
+    under = (at_sea > _CLOUDY_SWIR) & (2 * at_sea > np.maximum(nearby(green, wet), nearby(swir, dry)))
+    return under | _clouds_at_sea(index, sea, wet, reach)
+
+
+def _clouds_at_sea(index: np.ndarray, sea: np.ndarray, wet: np.ndarray, reach: int) -> np.ndarray:
+    """The surroundings of offshore islands that are mostly grey, and whose ``wet`` bank is mostly over halfway to neutral."""
+    islands, count = ndimage.label(~sea)
+    if count < 2:
+        return np.zeros_like(sea)
+    nearest = ndimage.maximum_filter(islands, 2 * reach + 1)
+
+    def mostly(labels: np.ndarray, holds: np.ndarray) -> np.ndarray:
+        return np.bincount(labels, holds, count + 1) > np.bincount(labels, minlength=count + 1) / 2
+
+    clouds = mostly(islands[~sea], index[~sea] < _GREY) & mostly(nearest[wet], index[wet] > NEUTRAL / 2)
+    mainland = islands == np.bincount(islands[~sea]).argmax()
+    clouds[islands[within(mainland, 3 * reach)]] = False  # wet rocks and bars in the surf look the same
+    return within(clouds[islands], 2)
 
 
 def enclosed(known: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ def test_every_clear_scene_is_found_with_nothing_set(mirror, size, paper_m, impr
 
 def test_real_cloud_is_recognised(mirror):
     assert validation.cloudy() == [True, True]
-    assert trials.cloudy_scores()[0]["doubtful"]
+    assert all(found["doubtful"] for found in trials.cloudy_scores())
 
 
 def test_real_tides_explain_some_of_the_shores_movement(mirror):

@@ -193,3 +193,16 @@ def test_a_series_gives_its_coverage_and_names_its_doubtful_scenes():
         headline = scores.pool(pd.json_normalize(members).set_axis(["a", "b", "c"])).headline
     assert "on 33% of the reference, in 1 of 3 scenes" in headline
     assert "2 of 3 scenes (b, c)" in remarks[0]
+
+
+@pytest.mark.parametrize(("edge_m", "lines"), [(150, 1), (1, 2)], ids=["cloud", "white cay"])
+def test_a_grey_patch_at_sea_has_a_shore_only_if_its_edge_is_sharp(edge_m, lines):
+    inputs = beach(10, shore_at=-500)
+    grid = Grid.of(inputs["image"])
+    beyond = np.maximum(np.hypot(grid.x - CENTRE[0] - 400, grid.y[:, None] - CENTRE[1]) - 100, 0)
+    for band, grey in zip(inputs["image"].values(), (0.2, 0.22, 0.22), strict=True):
+        band.values[:] += np.exp(-((beyond / edge_m) ** 2)) * (grey - band.values)
+    found, warnings, result = run(inputs)
+    assert_right(found, longest_m=3200)
+    assert len(result.vectors["shoreline"]) == len(result.vectors["shoreline_improved"]) == lines
+    assert ("cloud" in warnings) == (lines == 1)

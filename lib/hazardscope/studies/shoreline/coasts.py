@@ -32,7 +32,7 @@ def survey(scene: Scene, index: np.ndarray, p: Parameters) -> Coast:
     sea = _sea(water, p)
     if p.waters == "sea":
         sea = seas.short_of_inlets(sea, max(round(_INLET_M / 2 / scene.grid.pixel_size), 1))
-    veiled = seas.veiled(green, infrared, sea, _bank_px(scene)) if is_calibrated(scene) else np.zeros_like(sea)
+    veiled = seas.veiled(index, green, infrared, sea, _bank_px(scene)) if is_calibrated(scene) else np.zeros_like(sea)
     return Coast(index, green, infrared, water, sea, known, veiled & ~seas.within(snow, 2), snow)
 
 
