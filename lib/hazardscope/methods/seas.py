@@ -146,7 +146,7 @@ def veiled(index: np.ndarray, green: np.ndarray, swir: np.ndarray, sea: np.ndarr
 
 
 def _clouds_at_sea(index: np.ndarray, sea: np.ndarray, wet: np.ndarray, reach: int) -> np.ndarray:
-    """The surroundings of offshore islands that are mostly grey, and whose ``wet`` bank is mostly over halfway to neutral."""
+    """Around offshore islands that are mostly grey, and whose ``wet`` bank is mostly over halfway to neutral."""
     islands, count = ndimage.label(~sea)
     if count < 2:
         return np.zeros_like(sea)

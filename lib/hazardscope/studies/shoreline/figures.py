@@ -50,6 +50,7 @@ def site(scene: Scene) -> Figure:
         maps.show_outlines(axes[0], beach, "Reference", style.YELLOW, linewidths=1.2)
     if placed:
         locator.show_location(axes[1], {"Site": scene.grid})
+        locator.show_places(axes[1])
     style.titles(axes, "The image", "Location")
     style.legend(figure, 4)
     return figure
@@ -103,7 +104,10 @@ def layer(scene: Scene, name: str, index: np.ndarray | None = None) -> Figure | 
         for kind, (x, y) in spots.items():
             ax.add_patch(Circle((x, y), radius, fill=False, edgecolor=style.ORANGE, linewidth=1.4))
             inward = 1 if y < scene.grid.y.mean() else -1
-            maps.annotate(ax, x, y + inward * radius, kind.capitalize(), xytext=(0, 7 * inward), weight="bold")
+            if kind == "sand":  # beside its circle, for the surf's is often next to it
+                maps.annotate(ax, x - radius, y, "Sand", xytext=(-2, 0), ha="right", weight="bold")
+            else:
+                maps.annotate(ax, x, y + inward * radius, kind.capitalize(), xytext=(0, 7 * inward), weight="bold")
     maps.colour_bar(image, axes, label)
     style.legend(figure)
     return figure
