@@ -144,7 +144,7 @@ def test_unlikely_values_are_warned_of(tmp_path, role, values, options, keys, sa
 
 @pytest.mark.parametrize(
     ("numbers", "scale"),
-    [(COAST * 1e4 + 1000, 1e-4), ((COAST + 0.2) / 2.75e-5, 9e-5), ((COAST + 0.2) / 2.75e-5, 2.75e-5)],
+    [(COAST * 1e4 + 1000, 1e-4), ((COAST + 0.2) / 2.75e-5, 9e-5), ((COAST + 0.2) / 2.75e-5, 2.75e-5), (COAST + 0.2, 1)],
 )
 @pytest.mark.parametrize("dated", [False, True])
 def test_copying_a_warnings_keys_takes_out_an_offset(tmp_path, numbers, scale, dated):
@@ -155,6 +155,14 @@ def test_copying_a_warnings_keys_takes_out_an_offset(tmp_path, numbers, scale, d
     assert warning.count("Warning") == 1
     assert ("brighter than `before`" in warning) == dated
     np.testing.assert_allclose(read(tmp_path, image=source | advised(warning))[0], COAST, atol=1e-5)
+
+
+def test_a_cloudy_date_is_not_blamed_on_an_offset(tmp_path):
+    write_raster(tmp_path / "b.tif", COAST, names=NAMES)
+    write_raster(tmp_path / "a.tif", 0.45 + 0.05 * NOISE, names=NAMES)
+    warning = read(tmp_path, before="b.tif", after="a.tif")[1]
+    assert "may be cloud" in warning
+    assert "offset" not in warning
 
 
 def test_swapped_polarisations_are_put_right_if_the_file_names_them(tmp_path):

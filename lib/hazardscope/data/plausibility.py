@@ -107,11 +107,15 @@ def _reflectances(bands: Bands) -> dict[str, np.ndarray]:
     }
 
 
-def _lowering(band: Band, darkest: float) -> str:
-    """The keys that would take a known offset out of a band that is too bright."""
+def _why_bright(band: Band, darkest: float, excess: float) -> str:
+    """The likely cause and remedy for a band that is too bright by about ``excess``."""
     if (darkest - band.offset) / band.scale > _LANDSAT_DARKEST:
-        return _LANDSAT_SCALING
-    return f"`offset: {band.offset - 0.1:g}`"
+        keys = _LANDSAT_SCALING
+    elif excess < 0.25:
+        keys = f"`offset: {band.offset - (0.1 if excess < 0.18 else 0.2):g}`"
+    else:
+        return "it may be cloud or snow, or have a wrong `scale`"
+    return f"unless that is haze, cloud or snow, it lacks an offset, so give it {keys}"
 
 
 def _doubt_reflectance(bands: Bands) -> None:
@@ -129,10 +133,8 @@ def _doubt_reflectance(bands: Bands) -> None:
             "have been applied already."
         )
     elif darkest > 0.5 or (darkest > _ADDED_FLOOR and _has_dark_ground(levels)):
-        warn(
-            f"{first.label} is nowhere darker than a reflectance of {darkest:.2f}; unless that is haze, cloud or snow, "
-            f"give {_lowering(first, darkest)}."
-        )
+        cause = _why_bright(first, darkest, darkest)
+        warn(f"{first.label} is nowhere darker than a reflectance of {darkest:.2f}; {cause}.")
     elif (typical := max(own[50] for own in levels.values())) > 1.1:
         warn(f"{first.label} has a median reflectance of {typical:.1f}, which is above 1; check `scale`.")
 
@@ -159,11 +161,9 @@ def _doubt_dates(before: Bands, after: Bands) -> str | None:
     for name, other, bands in (("after", "before", after), ("before", "after", before)):
         gain = (levels[name][band] - levels[other][band])[[2, 25, 50, 75, 98]]
         darkest = min(own[1] for own in levels[name].values())
-        if darkest > _ADDED_FLOOR and gain[0] > 0.06 and np.median(gain) > 0.06:
-            warn(
-                f"{bands[band].label} is {np.median(gain):.2f} brighter than `{other}` over the whole scene, as when "
-                f"only one date has an offset; unless that is haze or snow, give it {_lowering(bands[band], darkest)}."
-            )
+        if darkest > _ADDED_FLOOR and gain[0] > 0.06 and (excess := float(np.median(gain))) > 0.06:
+            cause = _why_bright(bands[band], darkest, excess)
+            warn(f"{bands[band].label} is {excess:.2f} brighter than `{other}` over the whole scene; {cause}.")
             return name
     return None
 
