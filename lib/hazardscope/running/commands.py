@@ -17,7 +17,9 @@ from hazardscope import notes
 from hazardscope.data import cache as stored
 from hazardscope.data import downloads, memory, sources, stac
 from hazardscope.data.manifest import find_case, load_manifest, select_cases
+from hazardscope.data.roles import Role
 from hazardscope.data.schema import KIND_LABELS, Case, Source
+from hazardscope.data.stack_listing import list_dates
 from hazardscope.errors import InputError, UnavailableError, unknown
 from hazardscope.studies import get_study
 
@@ -150,16 +152,20 @@ def cache(parts: Sequence[str], clear: bool, days: float) -> None:
     print(f"Removed {total} from" if clear else f"{total} in", downloads.cache_folder())
 
 
-def _bands(case: Case, name: str) -> tuple[str, ...]:
+def _role(case: Case, name: str) -> Role:
     roles = get_study(case.study).inputs
     if name not in roles:
         raise InputError(f"{case.file or case.label}: {unknown('input', name, roles)}")
-    return roles[name].band_names
+    return roles[name]
 
 
 def _fetch_query(case: Case, name: str, source: Source, mirror: Path | None) -> str:
     assert source.stac is not None
-    fetched = stac.fetch(source.stac, _bands(case, name), source.cloud_mask, mirror)
+    if source.stack is not None:
+        dated, _ = list_dates(case, name, _role(case, name), mirror)
+        paths = [_fetch_query(case, name, own, mirror) for own in dated.values()]
+        return f"{len(paths)} files, the last being {paths[-1]}"
+    fetched = stac.fetch(source.stac, _role(case, name).band_names, source.cloud_mask, mirror)
     return f"{fetched.path}, from {', '.join(fetched.items)}"
 
 
@@ -203,7 +209,9 @@ def _data_state(case: Case) -> str:
             return "to order"
         return "at hand"
     if queries := [
-        (source.stac, _bands(case, name), source.cloud_mask) for name, source in case.all_sources if source.stac
+        (source.stac, _role(case, name).band_names, source.cloud_mask)
+        for name, source in case.all_sources
+        if source.stac
     ]:
         return "cached" if all(stac.locate(*query) for query in queries) else "not fetched"
     found = [downloads.locate(name, load_manifest().datasets[name]) for name in case.datasets]
