@@ -28,7 +28,7 @@ LowerKeys = BeforeValidator(_lower_keys)
 class Model(BaseModel):
     """A strict mapping whose keys may come in any letter case."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
     @model_validator(mode="before")
     @classmethod
