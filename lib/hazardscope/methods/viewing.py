@@ -7,10 +7,10 @@ import math
 import numpy as np
 import shapely
 from affine import Affine
-from scipy import ndimage, optimize, special
+from scipy import ndimage, special
 
 _BLOCK_PX = 8
-_LEAST_LOOKS, _MOST_LOOKS = 0.5, 1000.0
+_LOOKS = np.geomspace(1000, 0.5, 200)  # all that can be found, in order of rising variance
 _LEAST_BUILDINGS, _MOST_BUILDINGS = 8, 2000
 _CHANCE = 1e-4  # of finding a direction in an image that has none
 _LATTICE = np.linspace(0.1, 0.9, 5)  # where a footprint's box is sampled, as shares of its sides
@@ -26,15 +26,11 @@ def equivalent_looks(before: np.ndarray, after: np.ndarray) -> float:
     with np.errstate(divide="ignore", invalid="ignore"):
         b, a = np.log(before), np.log(after)
         alone, ratio = (_block_variances(b) + _block_variances(a)) / 2, _block_variances(a - b) / 2
-    least, most = special.polygamma(1, [_MOST_LOOKS, _LEAST_LOOKS])
+    variances = special.polygamma(1, _LOOKS)
+    least = variances[0]
     # A block that is constant, or the same on both dates, holds no speckle to measure.
     medians = [np.median(found[found > least]) for found in (alone, ratio) if np.any(found > least)]
-    if not medians:
-        return math.nan
-    variance = min(medians)
-    if variance >= most:
-        return _LEAST_LOOKS
-    return optimize.brentq(lambda looks: special.polygamma(1, looks) - variance, _LEAST_LOOKS, _MOST_LOOKS)
+    return float(np.interp(min(medians), variances, _LOOKS)) if medians else math.nan
 
 
 def _block_variances(image: np.ndarray) -> np.ndarray:

@@ -21,9 +21,10 @@ def _shown(region: str, stage: str = "slope") -> str:
 SUMMARY = (
     "The paper prints no accuracy, and no real slide has been scored here, so its main claim is neither confirmed nor "
     "contradicted. On real C-band images with no slide, the index stays near 0, though those images are already "
-    "despeckled. A simulation built to the paper's account shows its successes and its misses. In that simulation "
-    "the plain fall in HV, given an offset correction and the same filters, finds slides better than the index. "
-    "Whether it would on the paper's two sensors is unknown."
+    "despeckled. A simulation built to the paper's account shows the errors that it reports, though the two "
+    "filters remove more of the slides than it suggests. In that simulation the plain fall in HV, given an offset "
+    "correction and the same filters, finds slides better than the index. Whether it would on the paper's two sensors "
+    "is unknown."
 )
 
 ROWS = [

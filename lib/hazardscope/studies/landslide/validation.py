@@ -83,7 +83,8 @@ def section() -> list[str]:
         + (f" The improved method does not beat it in these: {behind}." if behind else ""),
         "The table is **simulated**. It gives F1, which is 1 for a perfect map and counts every missed and every "
         "falsely flagged pixel, as the mean and range over ten islands with no parameter set. The images have 2.5 m "
-        "pixels and 4 and 6 looks, and the two sensors differ by little more than an offset, which favours HV alone.",
+        "pixels and 4 and 6 looks, and the two sensors differ by little more than an offset, which favours HV alone. "
+        "A clip may hold only flat run-out, which the slope filter removes.",
         radar_errors.trial_table(trials, _METHODS | {"slope": "Slope alone"}, ".2f"),
         f"False alarms are measured on `enga`: {len(alarms)} real Sentinel-1 pairs from before a slide. Those images "
         "are already despeckled, which flatters every method, so expect more on your own."
