@@ -29,3 +29,12 @@ def test_band_ranking_in_spain():
     found = scores("flood/spain_flood")
     ranked = [found[f"water_auc_{band}"] for band in ("red", "green", "nir", "swir1")]
     assert ranked == pytest.approx([0.69, 0.75, 0.94, 0.96], abs=0.015)
+
+
+def test_new_water_beats_the_plain_rule_on_tiles_that_chose_no_constant():
+    found = scores("flood/ombria")
+    assert found["pooled_new_water_iou"] > found["pooled_plain_iou"] + 0.03 > found["pooled_all_flooded_iou"] + 0.1
+
+
+def test_water_in_spain_agrees_with_its_labels():
+    assert scores("flood/spain_flood")["water_iou"] > 0.72

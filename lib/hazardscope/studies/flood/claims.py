@@ -16,7 +16,8 @@ _FLOOD_IN_COARSE = "the coarse image postdates a flood, whose change follows no 
 
 SUMMARY = (
     "The paper's finding on bands holds on a real flood: water is darkest in SWIR, and the visible bands show it "
-    "poorly. On a real change of season, unmixing predicts the red and NIR bands better than the old image does. It "
+    "poorly. On a real change of season, unmixing predicts the red and NIR bands better than the old image does, "
+    "though in red no better than plain upsampling. It "
     "does not transfer to a coarse image taken after a flood, which the paper does not ask of it. Whether the "
     "difference image finds real damage is unknown, since no public set at hand has the three images and a damage "
     "map. In simulation it does far better than before − after, but its NIR band does worse than its red band, or "
@@ -97,6 +98,14 @@ ROWS = [
         holds=lambda s: s["flagged_percent"] < s["conventional_flagged_percent"],
     ),
     Row("Table 1", "The scenes", found="Transcribed", verdict=NEEDS_SCENES),
+    Row(
+        "Band 5 finds a flood",
+        "The shortwave infrared is useful for isolating the flooded area",
+        "ombria",
+        "IoU of new water {pooled_new_water_iou:.2f} by our index and {pooled_plain_iou:.2f} by the MNDWI, against "
+        "{pooled_all_flooded_iou:.2f} for calling everything flooded",
+        lambda s: min(s["pooled_new_water_iou"], s["pooled_plain_iou"]) > s["pooled_all_flooded_iou"],
+    ),
     Row(
         "The season is taken out",
         "The predicted image removes the season's change from the difference",

@@ -7,10 +7,10 @@ import numpy as np
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.methods import fusion, scores
-from hazardscope.notes import note
+from hazardscope.notes import note, warn
 from hazardscope.studies.base import Result, compared, prefixed
 from hazardscope.studies.flood import scores as scoring
-from hazardscope.studies.flood import steps
+from hazardscope.studies.flood import steps, water_map
 from hazardscope.studies.flood.parameters import BANDS, Image, Parameters, Scene
 
 
@@ -54,6 +54,9 @@ def improve(paper: Result, p: Parameters) -> Result:
     changes = {name: steps.differences(scene, image)["predicted"] for name, image in images.items()}
     floods = {name: flood_map(image, scene.after, p) for name, image in images.items()}
     floods["paper"] = steps.flood_maps(changes, p)["paper"]
+    covered = scores.ratio(*(np.isfinite(floods[name]).sum() for name in ("improved", "paper")))
+    if p.improved and covered < water_map.LEAST_SEEN:
+        warn(f"gaps in `coarse` leave the improved map only {covered:.0%} of the paper's pixels")
     rows = scoring.score_maps(scene, floods, p).filter(regex="^(flagged|f1)").T.to_dict()
     for name, image in images.items() if scene.target else ():
         assert scene.target is not None

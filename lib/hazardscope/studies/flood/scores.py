@@ -33,7 +33,8 @@ _MOST_FLAGGED_PERCENT = 25
 def band_separability(scene: Scene) -> pd.DataFrame | None:
     """For each band of the later image, the AUC of "darker means water".
 
-    Where the case has both ``water`` and ``reference``, water is set against the flood's deposits alone.
+    Where the case has both ``water`` and ``reference``, water is set against the flood's deposits alone. The
+    reference of a pair marks new water only, so what was water on the earlier date is left out.
     """
     if scene.water is None:
         note("No `water` or `reference`: the bands are not ranked.")
@@ -41,6 +42,8 @@ def band_separability(scene: Scene) -> pd.DataFrame | None:
     water = scene.water
     if scene.truth is not None and scene.truth is not water:
         water = np.where((water == 1) | (scene.truth == 1), water, np.nan)
+    elif scene.coarse is None and scene.earlier is not None and water is scene.truth:
+        water = np.where(open_water.water_index(scene.earlier) > 0, np.nan, water)
     areas = {band: scores.auc(-values, water) for band, values in scene.after.items()}
     return pd.DataFrame({"auc": areas}).rename_axis("band")
 

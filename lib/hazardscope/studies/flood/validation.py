@@ -113,7 +113,8 @@ def _flood_map() -> list[str]:
         "nearly all undamaged land is green, which favours them. No real damage map is at hand.",
         f"F1 on the simulated Muju over {len(SCORING_SEEDS)} seeds, with nothing set: the mean (and range) as given, "
         "then the mean under each error. The two optical baselines are cut at their Otsu thresholds. The improved "
-        "prediction leaves gaps in `coarse` unknown, and damage there counts as missed.",
+        "prediction leaves gaps in `coarse` unknown, and damage there counts as missed."
+        " The simulated coarse sensor reads 5% low, so the gain happens to correct it.",
         markdown.table(["Map", _EXACT, *means.index, "Mean of the errors", "Worst run"], rows),
     ]
 
@@ -169,7 +170,8 @@ def _water() -> list[str]:
         "set. The constants were chosen on 36 other tiles of the same data set, some of them from the same floods. "
         "Flood in a pixel that the map leaves unknown counts as missed, except in the column “where seen”. The plain "
         "rule is an MNDWI above 0 after and not before, smoothed by 1.5 pixels. The masks were not always drawn from "
-        "the image that is given, and mark water under cloud, so no map from these images comes near 1.",
+        "the image that is given, and mark water under cloud, so no map from these images comes near 1."
+        " The pooled gain over the plain rule comes from a few tiles: tile by tile, the two are about even.",
         markdown.table([*header, "Tiles where it beats the plain rule"], rows),
         f"On `spain_flood`, which is in reflectance and has water labels, `water.tif` has an IoU of {ours:.2f}, "
         f"against {plain:.2f} for an MNDWI above 0. That scene was in view when the index was chosen.",
