@@ -119,10 +119,11 @@ def test_new_water_gives_the_inundation_study_its_depth(tmp_path, main):
     rows, columns = np.indices((120, 120))
     level = 12 - 0.004 * rows
     ground = level - 3 + 0.1 * abs(columns - 60 - 8 * np.sin(rows / 15))
-    case = pair_case(tmp_path, np.broadcast_to(CROP, (3, 120, 120)), np.where(ground < level, MUDDY, CROP))
+    case = pair_case(tmp_path, np.where(ground < level - 2.6, RIVER, CROP), np.where(ground < level, MUDDY, CROP))
     assert main("apply", case, "--out", tmp_path / "water")[0] == 0
     write_raster(tmp_path / "dem.tif", ground)
-    chained = write_case(tmp_path, "inundation", {"dem": "dem.tif", "water": "water/new_water.tif"}, "depth")
-    assert main("apply", chained, "-p", "smoothing_m", "0", "--out", tmp_path / "depth")[0] == 0
-    errors = (read_raster(tmp_path / "depth/depth_improved.tif") - (level - ground))[ground < level - 0.1]
+    inputs = {"dem": "dem.tif", "water": "water/new_water.tif", "permanent_water": "water/water_before.tif"}
+    chained = write_case(tmp_path, "inundation", inputs, "depth")
+    assert main("apply", chained, "--out", tmp_path / "depth")[0] == 0
+    errors = (read_raster(tmp_path / "depth/depth_improved.tif") - (level - ground))[abs(level - ground - 1.3) < 1.2]
     assert np.sqrt(np.mean(errors**2)) < 0.1
