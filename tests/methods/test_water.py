@@ -1,6 +1,7 @@
 """Planes, edge levels, Manning, slope and smoothing against closed forms and naive loops."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from helpers import utm
@@ -116,3 +117,18 @@ def test_profile_of_a_sloping_strip():
     axis = profiles.long_axis(level, utm())
     assert shapely.get_point(axis, 0).y < shapely.get_point(axis, -1).y  # from the high south to the north
     assert profiles.mean_slope(profiles.along(axis, level, {}, utm())) == pytest.approx(1e-4, rel=0.01)
+
+
+def test_noise_is_measured_through_a_valley_and_an_embankment(rng):
+    rows, columns = np.indices((80, 80))
+    ground = 0.01 * (columns - 40) ** 2 + 0.3 * rows + 4 * (rows == 30)
+    inner = rows[1:-1, 1:-1].ravel(), columns[1:-1, 1:-1].ravel()
+    assert terrain.noise_m(ground, *inner) < 1e-9
+    assert terrain.noise_m(ground + rng.normal(0, 0.7, ground.shape), *inner) == pytest.approx(0.7, rel=0.06)
+
+
+@pytest.mark.parametrize(("knots", "heights"), [([0, 56], [9, 2]), ([0, 22, 34, 56], [14, 12, 12, 8])])
+def test_the_reaches_of_a_profile_are_found(knots, heights):
+    distance = np.linspace(0, 56, 29)
+    found = profiles.reaches(pd.DataFrame({"distance_km": distance, "level_m": np.interp(distance, knots, heights)}))
+    np.testing.assert_allclose(found, np.column_stack([knots[:-1], knots[1:], heights[:-1], heights[1:]]), atol=1e-9)

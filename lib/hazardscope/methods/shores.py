@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 _NEIGHBOURS = 15  # edges that are judged together
 _REACH = 3  # strides: the largest displacement that is looked for
 _MATCHED_EDGES = 1000
+_MOST_CLIPS = 30
 
 
 def sample(layer: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -71,6 +72,38 @@ def dry_patches(places: np.ndarray, wet: np.ndarray) -> tuple[np.ndarray, np.nda
     return patch, ~np.isin(patch, border)
 
 
+def _on_clips(outline: Outline, neighbours: np.ndarray, unlike: np.ndarray, share: float) -> np.ndarray:
+    """Whether each edge is on a long ruled line, of which more than ``share`` is ``unlike`` a shore.
+
+    Such a line is a clip from end to end, even where it happens to follow a contour.
+    """
+
+    def fitted(places: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The middle of points, their variances across and along their line, and those two directions."""
+        middle = places.mean(-2, keepdims=True)
+        return middle, *np.linalg.eigh((places - middle).swapaxes(-1, -2) @ (places - middle) / places.shape[-2])
+
+    stride = np.hypot(*outline.outward.T).max()
+    seeds = unlike & (fitted(outline.places[neighbours])[1][:, 0] < 0.3**2)  # as straight as a grid's steps allow
+    clipped = np.zeros(len(unlike), bool)
+    for _ in range(_MOST_CLIPS):
+        if not seeds.any():
+            break
+        seed = seeds.argmax()
+        run = neighbours[seed]
+        seeds[run] = seeds[seed] = False
+        for _ in range(3):  # each longer run gives a truer line
+            middle, _, axes = fitted(outline.places[run])
+            across, along = ((outline.places - middle) @ axes).T
+            on_line = np.flatnonzero(np.abs(across) <= max(0.7, np.abs(across[run]).min()))
+            on_line = on_line[np.argsort(along[on_line])]
+            piece = np.cumsum(np.diff(along[on_line], prepend=-np.inf) > 8 * stride)
+            run = on_line[piece == piece[np.abs(along[on_line]).argmin()]]
+        seeds[run] = False
+        clipped[run] |= np.ptp(along[run]) > 30 * stride and unlike[run].mean() > share
+    return clipped
+
+
 def shore_likeness(outline: Outline, ground: np.ndarray, patch: np.ndarray, enclosed: np.ndarray) -> np.ndarray:
     """How much each edge is like a shore, from 0 to 1, judged with its neighbours and with the dry patch behind it.
 
@@ -92,9 +125,12 @@ def shore_likeness(outline: Outline, ground: np.ndarray, patch: np.ndarray, encl
     doubted = whole < 0.4 * standard
     # A third coordinate keeps the edges of a doubted patch from counting against a shore beside it.
     apart = np.column_stack([outline.places, 1e6 * doubted])
-    near = cosines[:, KDTree(apart).query(apart, min(count, 4 * _NEIGHBOURS))[1]]
+    neighbours = KDTree(apart).query(apart, min(count, 4 * _NEIGHBOURS))[1]
+    near = cosines[:, neighbours]
     facing = np.minimum(near[..., :_NEIGHBOURS].mean(2).max(0), near.mean(2).max(0))
     likeness = np.clip((facing / standard - 0.4) / 0.5, 0, 1)
+    # On noisy ground, a good part of a true straight bank is unlike a shore too.
+    likeness[_on_clips(outline, neighbours[:, : 2 * _NEIGHBOURS], likeness < 0.5, 0.25 if standard > 0.95 else 0.7)] = 0
     likeness[doubted & (enclosed | (likeness < 0.9))] = 0
     return likeness if likeness.any() else np.ones(count)
 

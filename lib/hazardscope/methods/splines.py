@@ -11,9 +11,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, sparse
-from scipy.sparse.linalg import splu
+from scipy import linalg, ndimage, sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.spatial import KDTree
+from threadpoolctl import threadpool_limits
 
 from hazardscope.methods.shores import sample
 
@@ -47,6 +48,9 @@ class Lattice:
             if self.active.sum() <= 2 * _NODES:
                 break
             self.spacing *= 1.2
+        # A water with no edge of its own takes the level of the nearest that has one.
+        waters = ndimage.label(self.active)[0]
+        self.active = np.isin(waters, waters[self._count(places) > 0])
         known = water + self._count(dry_cells)
         self.wet_share = _spread(water / np.maximum(known, 1), known > 0)
         self.size = int(self.active.sum())
@@ -149,21 +153,32 @@ class _Fit:
         self.crowding = np.sqrt(np.maximum(self.reading @ self.reading.sum(0), 1))
         self.fold = (places / lattice.spacing / _BLOCK).astype(int).sum(1) % _FOLDS
         banks = lattice.toward_banks()
-        self.plate, self.fixed = lattice.bending(), _BANK * banks.T @ banks + 1e-9 * sparse.eye_array(banks.shape[1])
+        self.plate, self.fixed = lattice.bending(), _BANK * banks.T @ banks + 1e-8 * sparse.eye_array(banks.shape[1])
         self.nodes = np.zeros(banks.shape[1])
+        self.order = reverse_cuthill_mckee((abs(self.plate) + abs(self.fixed)).tocsr()[:-2, :-2], symmetric_mode=True)
+        self.rank = np.argsort(self.order)
         # Each edge's peers are the nearest tenth of the outline, thinned.
         thinning = len(places) // 400 + 1
         others = places[::thinning]
         self.peers = thinning * KDTree(others).query(places, np.arange(len(others) // 10 + 1) + 1)[1]
 
     def solve(self, stiffness: float, weights: np.ndarray) -> np.ndarray:
-        system = self.reading.T @ (self.reading * weights[:, None]) + stiffness * self.plate + self.fixed
-        factor = splu(system.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-        return factor.solve(self.reading.T @ (weights * self.levels))
+        """The nodes' equations are banded once they are reordered. The tilt touches them all, and is solved apart."""
+        system = (self.reading.T @ (self.reading * weights[:, None]) + stiffness * self.plate + self.fixed).tocsr()
+        inner, tilt = system[:-2, :-2].tocoo(), system[-2:].toarray()
+        rows, columns = self.rank[inner.row], self.rank[inner.col]
+        lower = rows >= columns
+        band = np.zeros((np.max(rows - columns) + 1, len(self.rank)), order="F")
+        band[(rows - columns)[lower], columns[lower]] = inner.data[lower]
+        sides = np.column_stack([(self.reading.T @ (weights * self.levels))[:-2], tilt[:, :-2].T])
+        solved = linalg.solveh_banded(band, sides[self.order], overwrite_ab=True, lower=True)[self.rank]
+        slopes = np.linalg.solve(tilt[:, -2:] - tilt[:, :-2] @ solved[:, 1:], -tilt[:, :-2] @ solved[:, 0])
+        return np.append(solved[:, 0] - solved[:, 1:] @ slopes, slopes)
 
-    def settle(self, stiffness: float) -> None:
+    def settle(self, stiffness: float, lenient: int, strict: int) -> None:
+        """Reweight and solve in rounds. In a lenient one, a true shore keeps its pull however far it is missed."""
         best = self.trust >= np.median(self.trust)
-        for _ in range(6):
+        for leniency in [0.5] * lenient + [0] * strict:
             misses = self.levels - self.reading @ self.nodes
             self.noise, slip = _errors(misses[best], self.steepness[best])
             self.variance = self.noise**2 + (slip * self.steepness) ** 2
@@ -173,6 +188,7 @@ class _Fit:
             too_low = np.minimum(misses - np.minimum(peers, 0) + self.noise, 0)
             doubt = misses**2 / 3 + (1 + _UNLIKE_A_SHORE * (1 - self.trust)) * too_low**2
             weights = (0.05 + self.trust) / (self.variance + doubt) / self.crowding
+            weights *= (1 + doubt / self.variance) ** (leniency * self.trust**4)
             self.weights = weights / weights.mean()
             self.nodes = self.solve(stiffness, self.weights)
 
@@ -189,6 +205,7 @@ class _Fit:
         return allowed[losses <= 1.03 * losses.min()][-1]
 
 
+@threadpool_limits.wrap(limits=1)  # the matrices are small, and threads only fight over them
 def fit(
     wet: np.ndarray,
     places: np.ndarray,
@@ -205,11 +222,12 @@ def fit(
     """
     lattice, centre = Lattice(wet, places), np.median(levels)
     found = _Fit(lattice, places, levels - centre, steepness, trust)
-    found.settle(_FIRST_STIFFNESS)
+    found.settle(_FIRST_STIFFNESS, 0, 5)
     unseen = np.full(len(levels), np.nan)
     if not rough:
+        found.settle(_FIRST_STIFFNESS, 1, 0)
         stiffness = found.best_stiffness()
-        found.settle(stiffness)
+        found.settle(stiffness, 3, 4)
         unseen = found.left_out(stiffness)
     nodes = np.argwhere(lattice.active) * lattice.spacing
     near = KDTree(places).query(nodes, np.arange(min(len(places), _NEAR_EDGES)) + 1)[1]

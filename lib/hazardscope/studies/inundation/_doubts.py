@@ -86,3 +86,13 @@ def of_improvement(scene: Scene, theirs: Flood, ours: Flood, displacement: Score
         warn(f"against the DEM the outline lies {' and '.join(moves)}; only the improved level corrects for that.")
     elif (apart := scores.rmse(theirs.level - ours.level)) > 1:
         warn(f"the paper's level and the improved one differ by {apart:.1f} m (RMS); check the edges and `window_m`.")
+
+
+def of_fall(flood: Flood, deviation_m: float, flow: tuple[np.ndarray, np.ndarray]) -> None:
+    """Warn if a brisk flow rests on a fall that the level's own error could make."""
+    some = scores.overview(flood.level.shape)
+    speed = np.hypot(flow[0][some], flow[1][some])
+    if scores.mean((speed > BRISK_M_S)[np.isfinite(speed)]) > 0.25:
+        fall = np.ptp(np.nanpercentile(flood.level[some], [2, 98]))
+        if fall < 2 * math.sqrt(2) * deviation_m:
+            warn(f"the level falls {fall:.1f} m, within its error, so velocity is a guess; map a longer reach.")

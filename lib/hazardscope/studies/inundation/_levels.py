@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -31,6 +31,7 @@ class Edges:
     stride: float
     outline: shores.Outline
     patches: tuple[np.ndarray, np.ndarray]
+    _judged: dict[tuple, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(cls, places: np.ndarray, wet: np.ndarray, ground: np.ndarray, pixel_m: float) -> Edges:
@@ -43,8 +44,11 @@ class Edges:
 
     def likeness(self, move: shores.Move) -> np.ndarray:
         """How much each edge is like a shore after a move; 0 where it then has no ground."""
-        outline = self.outline.moved(move)
-        return shores.shore_likeness(outline, self.ground, *self.patches) * np.isfinite(outline.heights(self.ground))
+        if (key := (move.shift, move.growth)) not in self._judged:
+            outline = self.outline.moved(move)
+            grounded = np.isfinite(outline.heights(self.ground))
+            self._judged[key] = shores.shore_likeness(outline, self.ground, *self.patches) * grounded
+        return self._judged[key]
 
     def spline(self, move: shores.Move, rough: bool) -> splines.Spline | None:
         """The surface through the moved edges, if any is left."""

@@ -1,5 +1,6 @@
 """Iwami, Yorozuya and Kwak, section 3."""
 
+from hazardscope.studies.base import Scores
 from hazardscope.studies.claims import NEEDS_SCENES, Row, arithmetic
 
 _FALL = 14.67 - 7.89
@@ -10,12 +11,42 @@ _ERRORS = round(15.74 - 14.67, 2), round(_CARRIED - 7.89, 2)
 _THRESHOLDS = ", ".join(f"{{thresholds[zone {zone}]:.2f}}" for zone in "12345")
 _FAST = ", ".join(f"{{zones[zone {zone}][faster_than_1_m_s_percent]:.0f}}%" for zone in "12345")
 
+_LEVEL = "Errors of 1.07 and 1.00 m at two gauges"
+_NOT_THE_MEKONG = "the extent is given, the terrain is a 10 m ground model, and the reference is a model"
+
+SUMMARY = (
+    "The paper's slopes and gauge errors agree with its own numbers, but its text and its table give windows of very "
+    "different sizes. Its planes give a level good to about a metre on a simulated Mekong and on two real terrains "
+    "with modelled floods, once the window is chosen for the scene and false edges are left out. Between steep banks "
+    "its flow runs into the bank, and a real MODIS extent on a coarse DEM gives no usable depth; both cases lie "
+    "outside the paper's conditions. Whether its own levels and speeds are right is unknown without its gauges and "
+    "zones."
+)
+
+
+def _within_a_metre(scores: Scores) -> bool:
+    return scores["depth_rmse_m"] <= max(_ERRORS)
+
+
 ROWS = [
-    Row("Fig. 3-1", "Zones and gauges"),
+    Row("Fig. 3-1", "Five zones between the rivers, each with a gauge", found="A schematic plain with such zones"),
     Row("Fig. 3-2", "The flow chart", found="A schematic, drawn from the text"),
-    Row("Fig. 3-3", "The level over the terrain", found="Depth RMSE {depth_rmse_m:.2f} m"),
-    Row("Fig. 3-4", "The profile along the Tonle Touch", found="Mean slope {profile_slope:.1e}"),
-    Row("Fig. 3-5", "Speed and vectors"),
+    Row(
+        "Fig. 3-3",
+        "The level falls downstream, and steps between zones 1 and 2",
+        found="Depth RMSE {depth_rmse_m:.2f} m over {depth_scored_percent:.0f}% of the flood, for one seed. The step "
+        "is built into the simulation",
+    ),
+    Row(
+        "Fig. 3-4",
+        "Along the Tonle Touch, the level is flat above Highway 8 and steeper below it",
+        found="Mean slope {profile_slope:.1e}. The backwater is built into the simulation, and the windows blur it",
+    ),
+    Row(
+        "Fig. 3-5",
+        "Speed and vectors, some of which do not follow the river",
+        found="The flow crosses {across_banks_percent:.0f}% of the banks",
+    ),
     Row("Table 3-1", "Thresholds 0.64, 0.74, 0.45, 0.45, 0.64", found=_THRESHOLDS, verdict=NEEDS_SCENES),
     arithmetic(
         "Size of the windows",
@@ -51,25 +82,36 @@ ROWS = [
     ),
     Row(
         "Level to about a metre, on a plain",
-        "Errors of about 1 m",
+        _LEVEL,
         "fraser_chilliwack",
-        "Depth RMSE {depth_rmse_m:.2f} m against a level that is nearly one plane, with 2 km windows",
-        lambda s: s["depth_rmse_m"] <= 1.07,
+        "Depth RMSE {depth_rmse_m:.2f} m over {depth_scored_percent:.0f}% of the flood. The reference is nearly one "
+        "plane, which favours the method. The window and the screening of edges are ours",
+        _within_a_metre,
+        outside=_NOT_THE_MEKONG,
     ),
     Row(
         "Level to about a metre, between steep banks",
-        "Errors of about 1 m",
+        _LEVEL,
         "fraser_mission",
-        "Depth RMSE {depth_rmse_m:.2f} m against a hydraulic model, with 2 km windows. The paper claims no "
-        "such terrain",
-        verdict=NEEDS_SCENES,
+        "Depth RMSE {depth_rmse_m:.2f} m over {depth_scored_percent:.0f}% of the flood. The window and the screening "
+        "of edges are ours",
+        _within_a_metre,
+        outside=_NOT_THE_MEKONG,
     ),
     Row(
-        "A MODIS extent on SRTM",
+        "Flow between steep banks",
+        "The flow is reasonable in part, though it ignores the river's direction",
+        "fraser_mission",
+        "The flow crosses {across_banks_percent:.0f}% of the banks; a random direction would cross half",
+        lambda s: s["across_banks_percent"] < 50,
+        outside="the reach is 3 km of diked river, and not a wide plain",
+    ),
+    Row(
+        "A MODIS extent on a surface model",
         "It gives a usable level",
         "cambodia",
-        "{negative_depth_percent:.0f}% of wet cells lie above the level, with a coarser DEM and an extent "
-        "that has false edges",
-        verdict=NEEDS_SCENES,
+        "{negative_depth_percent:.0f}% of wet cells lie above the level; we call a quarter or fewer usable",
+        lambda s: s["negative_depth_percent"] <= 25,
+        outside="the DEM has 460 m cells, and the extent was not calibrated on gauges",
     ),
 ]

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hazardscope.display import charts, locator, maps, style
+from hazardscope.methods import profiles
 from hazardscope.methods.scores import as_classes
 from hazardscope.studies.base import Result
 from hazardscope.studies.comparison import method_titles
+from hazardscope.studies.inundation import _places
 from hazardscope.studies.inundation.parameters import Flood, Parameters, Scene
 
 _ARROWS_A_SIDE = 26
+_UNSEEN = "#F2C9DC"
 
 
 def zones(scene: Scene) -> Figure:
@@ -32,30 +34,19 @@ def zones(scene: Scene) -> Figure:
         maps.stretch(scene.elevation, percent=4),
         below=True,
     )
-    _zone_borders(axes[0], scene, "white")
+    _places.zone_borders(axes[0], scene, "white")
     if len(scene.zone_table) > 1:
         for name, point in zip(
             scene.zone_table["name"],
-            shapely.get_point(scene.zone_table.maximum_inscribed_circle().to_numpy(), 0),
+            _places.zone_centres(scene),
             strict=True,
         ):
             maps.annotate(axes[0], point.x, point.y, f"Zone {name}", weight="bold")
-    if scene.gauges is not None:
-        axes[0].scatter(
-            scene.gauges.geometry.x,
-            scene.gauges.geometry.y,
-            30,
-            style.RED,
-            marker="^",
-            edgecolors="white",
-            linewidths=0.6,
-            label="Gauge",
-            zorder=8,
-        )
-        for gauge in scene.gauges.itertuples():
-            maps.annotate(axes[0], gauge.geometry.x, gauge.geometry.y, gauge.name, xytext=(5, 0), ha="left", size=6.5)
+    _places.landmarks(axes[0], scene)
+    _places.gauges(axes[0], scene)
     if placed:
         locator.show_location(axes[1], {"Study area": scene.grid})
+        locator.show_places(axes[1])
     style.titles(axes, "Study area", "Location")
     style.legend(figure, 5)
     return figure
@@ -139,6 +130,7 @@ def level(scene: Scene, flood: Flood, ground: np.ndarray, profile: pd.DataFrame)
         linewidths=0.7,
         label="Profile stations",
     )
+    _places.gauges(ax, scene)
     style.legend(figure)
     return figure
 
@@ -169,8 +161,8 @@ def depth(scene: Scene, flood: Flood, error: np.ndarray | None) -> Figure:
     return figure
 
 
-def profile(table: pd.DataFrame) -> Figure | None:
-    """Fig. 3-4: level and ground along the profile."""
+def profile(table: pd.DataFrame, scene: Scene | None = None) -> Figure | None:
+    """Fig. 3-4: level and ground along the profile, its reaches, and where it crosses the scene's landmarks."""
     if table.empty:
         return None
     figure, (ax,) = style.chart_panels(width=6, height=2.9)
@@ -187,9 +179,26 @@ def profile(table: pd.DataFrame) -> Figure | None:
     if "reference_m" in table:
         ax.plot(distance, table["reference_m"], "--", color=style.INK, linewidth=0.9, label="Reference depth + DEM")
     ax.plot(distance, table["ground_m"], ".-", color=style.ORANGE, label="Ground")
+    for reach in profiles.reaches(table).itertuples():
+        ends, heights = (reach.from_km, reach.to_km), (reach.from_m, reach.to_m)
+        ax.plot(
+            ends, heights, color=style.RED, linewidth=1, zorder=5, label=None if reach.Index else "Straight reaches"
+        )
+        if reach.Index:
+            ax.axvline(reach.from_km, color=style.RED, linewidth=0.5, linestyle=":")
+        slope = _slope_in_words(reach.from_m - reach.to_m, reach.to_km - reach.from_km)
+        ax.text(np.mean(ends), 1.02, slope, transform=ax.get_xaxis_transform(), ha="center", size=7, color=style.RED)
+    if scene is not None:
+        _places.crossings(ax, scene, table)
     ax.set(xlabel="Distance along the profile (km)", ylabel="Height (m)")
     style.legend(figure)
     return figure
+
+
+def _slope_in_words(fall_m: float, length_km: float) -> str:
+    if abs(fall_m) < 0.05:
+        return "flat"
+    return f"{'rises ' * (fall_m < 0)}1/{float(f'{1000 * length_km / abs(fall_m):.2g}'):,.0f}"
 
 
 def velocity(scene: Scene, flow: tuple[np.ndarray, np.ndarray], ground: np.ndarray) -> Figure:
@@ -216,16 +225,14 @@ def _over_terrain(
     figure, (ax,) = maps.map_panels(scene.grid, width=5.8)
     low, high = maps.stretch(ground, percent=4)
     terrain = maps.show_field(ax, scene.grid, ground, None, "Greys", (low - (high - low) / 4, high + (high - low) / 2))
-    maps.colour_bar(terrain, [ax], "Ground elsewhere (m)")
+    maps.colour_bar(terrain, [ax], "Dry ground (m)")
     maps.show_field(ax, scene.grid, values, label, cmap, limits, overlay=True)
-    _zone_borders(ax, scene, style.INK)
+    seen = scene.index if scene.mask is None else scene.mask
+    if seen is not None and (unseen := np.isnan(seen) & np.isfinite(ground) & (scene.zones > 0)).any():
+        maps.show_classes(ax, scene.grid, unseen, {1: ("Cloud or not mapped", _UNSEEN)})
+    _places.zone_borders(ax, scene, style.INK)
+    _places.landmarks(ax, scene)
     return figure, ax
-
-
-def _zone_borders(ax: Axes, scene: Scene, colour: str) -> None:
-    if len(scene.zone_table) > 1:
-        maps.show_outlines(ax, scene.zone_table.geometry, None, colour, linewidths=1.6 if colour == "white" else 0)
-        maps.show_outlines(ax, scene.zone_table.geometry, "Zone border", style.INK, linewidths=0.6)
 
 
 def depths(paper: Result, better: Result) -> Figure:

@@ -158,6 +158,7 @@ def improve(paper: Result, p: Parameters) -> Result:
     with nullcontext() if p.improved else silenced():
         _doubts.of_improvement(scene, theirs, ours, surface.displacement)
         rows["improved"] |= _doubts.of_flow(ours, corrected, "the improved", "check `manning_n` and the `dem`")
+        _doubts.of_fall(ours, rows["improved"]["median_deviation_m"], corrected)
         before = scores.median(np.hypot(*manning)[ours.depth > 0])
         if before > _doubts.BRISK_M_S and scores.median(np.hypot(*corrected)) < 0.1 * before:
             warn("conserving mass removes nearly all the flow; `water` may be ponds with no way through.")

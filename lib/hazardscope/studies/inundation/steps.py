@@ -150,7 +150,8 @@ def flood_under(surface: np.ndarray, wet: np.ndarray, ground: np.ndarray) -> Flo
     elif unreached := np.sum((wet == 1) & np.isnan(surface)):
         share = unreached / np.sum(wet == 1)
         (warn if share > 0.1 else note)(
-            f"{share:.1%} of the wet cells have no shore within a window, and so no level; widen `window_m`."
+            f"{share:.1%} of the wet cells have no shore within a window, and so no level; "
+            "widen `window_m`, or the `area` to take in dry land."
         )
     if negative > 25:
         warn(

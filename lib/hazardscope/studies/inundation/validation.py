@@ -164,7 +164,8 @@ def _depth_blocks() -> list[str]:
         "noise, which passes into any method's depth.",
         markdown.table(["Flood, over the errors", *header], summary(0)),
         markdown.table(["Error, over the floods", *header], summary(1)),
-        "The improved method's constants were chosen with these six floods in view, under other draws of the holes "
+        "The improved method's constants were chosen with these six floods and a few synthetic valleys in view, "
+        "under other draws of the holes "
         "and the noise, so expect somewhat more on another river. Mission 1000 and the Mekong played no part. "
         "Between even banks, an outline that is too narrow all round cannot be told from a lower flood.",
     ]
