@@ -206,3 +206,13 @@ def test_a_grey_patch_at_sea_has_a_shore_only_if_its_edge_is_sharp(edge_m, lines
     assert_right(found, longest_m=3200)
     assert len(result.vectors["shoreline"]) == len(result.vectors["shoreline_improved"]) == lines
     assert ("cloud" in warnings) == (lines == 1)
+
+
+@pytest.mark.parametrize("rows", [3, 12])
+@pytest.mark.parametrize("fill", [np.nan, 0, 0.1, None])
+def test_a_tiny_or_blank_image_gives_a_result(rows, fill, rng):
+    grid = Grid.covering(CRS, (0, 0, 90, 30 * rows), 30)
+    bands = {name: rng.random(grid.shape) if fill is None else np.full(grid.shape, fill) for name in ("green", "swir1")}
+    _, warnings, result = run({"image": grid.scene(bands, "reflectance")})
+    assert result.vectors["shoreline"].empty == ("empty" in warnings)
+    assert fill is None or result.vectors["shoreline_improved"].empty

@@ -7,9 +7,9 @@ SUMMARY = (
     "the shore is found within 17 m, and placing the line in thirds of a pixel beats taking the pixel's centre. The "
     "reference there is another algorithm's line from the same images at 10 m, so it cannot show errors of tide, "
     "swash or geolocation. The paper gives no threshold for a mixed pixel; ours is taken from each scene, with a "
-    "least AS that the paper does not have. On a stable beach a fixed line often passes the same test, which is a "
-    "caution and no contradiction. The accuracy at Uradome against the GPS survey is unknown, for the survey is not "
-    "published."
+    "least AS that the paper does not have. On a stable beach a fixed line can pass the same test, which is a "
+    "caution and no contradiction. The accuracy at Uradome against the GPS survey is unknown, for we do not have "
+    "the survey."
 )
 _NOT_A_SURVEY = "Sentinel-2 averaged to 34 m, against another algorithm's line and not a survey"
 

@@ -135,6 +135,6 @@ def section() -> list[str]:
         *_degraded(),
         *_elsewhere(),
         "The constants that turn a scene's statistics into `water_below` and `jump`, and the improved line's weights, "
-        "were chosen with `narrabeen`, `olinda` and three other seeds of the simulation in view, and the test for cloud "
-        "with the two cloudy scenes. So these scores may flatter a little, and none is against a real survey.",
+        "were chosen with `narrabeen`, `olinda` and three other seeds of the simulation in view, and the test for "
+        "cloud with the two cloudy scenes. So the scores may flatter a little, and none is against a real survey.",
     ]
