@@ -10,7 +10,7 @@ import pytest
 import rasterio
 import stac_server
 import xarray as xr
-from helpers import CRS, NORTH, WEST, slide_case, utm, write_case, write_raster
+from helpers import CRS, NORTH, WEST, need, slide_case, utm, write_case, write_raster
 from rasterio import warp
 
 from hazardscope.data import inputs
@@ -97,11 +97,11 @@ def test_patterns_folders_and_lists_give_the_dates_in_order(folder, keys):
 def test_a_date_comes_from_the_entry_the_tags_the_name_the_folder_or_the_time_stamp(tmp_path):
     scene(tmp_path / "s/19990101.tif", 0.01, SENSING_TIME="2020-01-01T21:00:00-05:00")
     scene(tmp_path / "s/2020-02-02.tif", 0.02, TIFFTAG_DATETIME="2025:06:01 12:00:00")
-    scene(tmp_path / "s/2020-03-03/image.tif", 0.03)
+    scene(tmp_path / "s/2020-03-03/image.tif", 0.03, DATE="2020-03-03T09:15:00Z")
     scene(tmp_path / "s/stamped.tif", 0.04, TIFFTAG_DATETIME="2020:04:04 10:30:00")
     scene(tmp_path / "other.tif", 0.05, SENSING_TIME="1999-01-01")
     stack = stack_of(tmp_path, stack=["s/**/*.tif", {"path": "other.tif", "date": "2020-05-05"}])
-    expected = ["2020-01-02 02:00", "2020-02-02", "2020-03-03", "2020-04-04 10:30", "2020-05-05"]
+    expected = ["2020-01-02 02:00", "2020-02-02", "2020-03-03 09:15", "2020-04-04 10:30", "2020-05-05"]
     assert stack.dates == [pd.Timestamp(date) for date in expected]
     assert list(levels(stack).values()) == [0.01, 0.02, 0.03, 0.04, 0.05]
     assert levels(stack_of(tmp_path, stack={"2001-02-03": "other.tif"})) == {"2001-02-03": 0.05}
@@ -260,6 +260,14 @@ def test_a_catalogue_gives_a_date_for_each_pass_and_runs_again_offline(tmp_path,
         assert len(catalogue.log) == asked
         with pytest.raises(InputError, match="a stack needs dates"):
             stack_of(tmp_path, stack=query)
+
+
+def test_a_folder_of_products(tmp_path):
+    need((products := stac_server.FORMATS / "landsat").is_dir(), "no samples of Landsat's products")
+    stack = stack_of(tmp_path, stack=str(products), period=["1998", "2021-04"])
+    assert [f"{date:%Y-%m-%d}" for date in stack.dates] == ["1998-03-08", "2013-04-29", "2016-01-21", "2021-03-31"]
+    assert all(0 < level < 0.5 for level in levels(stack).values())
+    assert list(stack.skipped) == ["the second image of 2016-01-21"]
 
 
 def test_real_archives(tmp_path, mirror):

@@ -30,10 +30,8 @@ _ACQUISITION_TAGS = (
     "acquired",
     "system:time_start",
     "time_coverage_start",
-    "datetime",
-    "date",
-    "time",
 )
+_VAGUE_TAGS = ("datetime", "date", "time", "tifftag_datetime")
 
 
 def date_in(text: str) -> pd.Timestamp | None:
@@ -56,20 +54,22 @@ def date_in(text: str) -> pd.Timestamp | None:
 
 
 def date_of(path: Path, root: Path, name: str) -> pd.Timestamp | None:
-    """The date from a file's acquisition tags, else its name, its folders below ``root``, or its TIFF time stamp."""
+    """The date from a file's acquisition tags, else its name, its folders below ``root``, or its vaguer tags.
+
+    Where that is only a day, any of the others that has the same day may add the time.
+    """
     tags = _tags(path, name)
-    tagged = next(filter(None, (_parsed(tags[key]) for key in _ACQUISITION_TAGS if key in tags)), None)
+    tagged, vague = ([_parsed(tags[key]) for key in keys if key in tags] for keys in (_ACQUISITION_TAGS, _VAGUE_TAGS))
     parts = path.relative_to(root).parts if path.is_relative_to(root) and path != root else (path.name,)
-    named = next(filter(None, map(date_in, [*reversed(parts), "/".join(parts)])), None)
-    stamped = _parsed(tags.get("tifftag_datetime", ""))
-    if tagged and named and tagged == named.normalize():
-        return named
-    if stamped and not tagged and not named:
+    sure = [date for date in (*tagged, *map(date_in, [*reversed(parts), "/".join(parts)])) if date]
+    if not (found := sure + [date for date in vague if date]):
+        return None
+    if not sure:
         note(
-            f"input {name}: dates are taken from TIFFTAG_DATETIME, which some programs set to the time of writing; "
-            "if they are wrong, give each file its `date`."
+            f"input {name}: dates are taken from a tag such as TIFFTAG_DATETIME, which some programs set to the time "
+            "of writing; if they are wrong, give each file its `date`."
         )
-    return tagged or named or stamped
+    return next((date for date in found if date != date.normalize() == found[0]), found[0])
 
 
 def _tags(path: Path, name: str) -> Mapping[str, str]:

@@ -10,6 +10,7 @@ from scipy import ndimage, stats
 _OUTLIER_DEVIATIONS = 3.5
 _NEIGHBOURS = 5  # the dates in a running median; two bad ones in a row do not move it
 _MOST_CORRELATED = 0.9
+_FEWEST_RANKED = 5  # no order of fewer dates is as unlikely as 5%, so their interval comes from least squares
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,9 @@ def trend(times: np.ndarray, positions: np.ndarray) -> Trend:
     rate, start, low, high = map(float, stats.theilslopes(positions, times, method="joint"))
     if len(times) < 3:
         return Trend(rate, start, np.nan, np.nan)
+    if len(times) < _FEWEST_RANKED:
+        half = float(stats.t.ppf(0.975, len(times) - 2) * stats.linregress(times, positions).stderr)
+        return Trend(rate, start, min(low, rate - half), max(high, rate + half))
     memory = _memory(positions - rate * times)
     widening = float(np.sqrt((1 + memory) / (1 - memory)))
     return Trend(rate, start, rate - widening * (rate - low), rate + widening * (high - rate))
@@ -73,7 +77,7 @@ def run_per_rise(times: np.ndarray, positions: np.ndarray, tides: np.ndarray) ->
 
 
 def _memory(residuals: np.ndarray) -> float:
-    """The lag-one correlation of the residuals' ranks. Fitting a line lowers it by about (2 + 4r)/n, which is restored."""
+    """The lag-one correlation r of the residuals' ranks, with the (2 + 4r)/n that fitting a line takes from it."""
     ranks = stats.rankdata(residuals) - (len(residuals) + 1) / 2
     if not ranks.any():
         return 0.0

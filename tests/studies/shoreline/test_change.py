@@ -57,10 +57,10 @@ def test_a_lasting_step_is_no_outlier(rng):
     assert not rates.outliers(times, rng.normal(0, 1, 30) + 60 * (times > 24), 5).any()
 
 
-@pytest.mark.parametrize("memory", [0, 0.7])
-def test_the_interval_holds_the_true_rate_though_the_beach_remembers(memory, rng):
-    times = np.linspace(0, 10, 60)
-    noises = signal.lfilter([1], [1, -memory], rng.normal(0, 5, (300, 80)))[:, 20:]
+@pytest.mark.parametrize(("memory", "dates"), [(0, 60), (0.7, 60), (0, 3), (0, 8)])
+def test_the_interval_holds_the_true_rate_though_the_beach_remembers(memory, dates, rng):
+    times = np.linspace(0, 10, dates)
+    noises = signal.lfilter([1], [1, -memory], rng.normal(0, 5, (300, 80)))[:, -dates:]
     lines = [rates.trend(times, noise - 2 * times) for noise in noises]
     assert 0.88 <= np.mean([line.low <= -2 <= line.high for line in lines]) <= 0.99
 

@@ -98,7 +98,7 @@ def _show_rates(ax: Axes, across: pd.DataFrame) -> None:
     named = across[across["name"].isin(_spread(pd.Index(across["name"][across["dates"] > 0])))]
     for name, line in zip(named["name"], named["geometry"], strict=True):
         start, end = shapely.get_coordinates(line)[[0, -1]]
-        maps.annotate(ax, *end, name[:16], xytext=11 * (end - start) / np.hypot(*(end - start)), size=6.5)
+        maps.annotate(ax, end[0], end[1], name[:16], xytext=11 * (end - start) / np.hypot(*(end - start)), size=6.5)
     maps.colour_bar(colours, [ax], "Rate (m a year; negative is retreat)")
 
 

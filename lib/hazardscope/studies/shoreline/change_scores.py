@@ -19,8 +19,11 @@ SHORTEST_YEARS, FEWEST_DATES = 2, 6
 
 
 def summary(lines: gpd.GeoDataFrame, positions: pd.DataFrame, table: pd.DataFrame) -> Scores:
-    """How much was measured, and how the transects move. One retreats or advances if its whole interval does."""
-    traced = lines.index[lines["length_m"] > 0]
+    """How much was measured, and how the transects move.
+
+    One retreats or advances if its record is long enough, and its whole interval does.
+    """
+    traced, long = lines.index[lines["length_m"] > 0], table[~table["short_record"].astype(bool)]
     return {
         "dates": len(lines),
         "dates_with_line": len(traced),
@@ -30,8 +33,9 @@ def summary(lines: gpd.GeoDataFrame, positions: pd.DataFrame, table: pd.DataFram
         "outliers": int(positions["outlier"].sum()),
         "median_rate_m_per_year": scores.median(table["rate_m_per_year"].to_numpy(float)),
         "median_net_movement_m": scores.median(table["net_movement_m"].to_numpy(float)),
-        "retreating": int((table["rate_high_m_per_year"] < 0).sum()),
-        "advancing": int((table["rate_low_m_per_year"] > 0).sum()),
+        "long_records": len(long),
+        "retreating": int((long["rate_high_m_per_year"] < 0).sum()),
+        "advancing": int((long["rate_low_m_per_year"] > 0).sum()),
     }
 
 
@@ -90,7 +94,7 @@ def doubt(lines: gpd.GeoDataFrame, table: pd.DataFrame, found: Scores) -> None:
         )
     elif short := met["short_record"].sum():
         (warn if short > len(met) / 10 else note)(
-            f"the record of {short} of {len(table)} transects is too short for a trend; see `short_record` in rates.csv."
+            f"{short} of {len(table)} transects have a record too short for a trend; see `short_record` in rates.csv."
         )
 
 
@@ -98,10 +102,9 @@ def headline(found: Scores) -> str:
     """The scores in a line."""
     text = f"{found['dates_with_line']} of {found['dates']} dates on {found['transects']} transects"
     if np.isfinite(found["median_rate_m_per_year"]):
-        text += (
-            f": median rate {found['median_rate_m_per_year']:+.1f} m a year ({found['retreating']} retreating and "
-            f"{found['advancing']} advancing at 95% confidence)"
-        )
+        text += f": median rate {found['median_rate_m_per_year']:+.1f} m a year"
+    if found["long_records"]:
+        text += f" ({found['retreating']} retreating and {found['advancing']} advancing at 95% confidence)"
     if "rmse_m" in found:
         text += (
             f"; positions: RMSE {found['rmse_m']:.1f} m on {int(found['matched_percent'])}% of the reference (a fixed "

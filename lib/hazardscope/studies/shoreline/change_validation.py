@@ -82,7 +82,8 @@ def _simulated() -> list[str]:
         f"Rates are scored on a simulated beach that retreats by 0 to 6 m a year at five transects, seen on {_DATES} "
         f"dates in {_YEARS} years. It has tides, seasons, storms and surf; a fifth of the dates have unmasked cloud, "
         "and each is misplaced by about 0.3 pixel. Each of ten seeds faces another way. The two baselines are fitted "
-        "to the same positions, outliers included. The table gives the mean and the range over the seeds.",
+        "to the same positions, outliers included. The table gives the mean and the range over the seeds. A seed's "
+        "transects share its storms, so the share of intervals that hold rests on only about ten draws.",
         markdown.table(
             ["Rate and pixel", "RMSE (m a year)", "95% intervals that hold", "Their width (m a year)"], rows
         ),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -131,8 +130,8 @@ def _measure(raster: Raster, inputs: Inputs, p: Parameters, own_level: bool) -> 
     return found | row | {"water_below": p.water_below, "lines": lines}
 
 
-def _conditions(scene: Scene, coast: Coast) -> Mapping[str, float]:
-    """The percentages of the water's edge that are hidden at all and that are under cloud, and of cloud on the coast."""
+def _conditions(scene: Scene, coast: Coast) -> dict[str, float]:
+    """The percentages of the water's edge that are hidden and that are under cloud, and of cloud on the coast."""
     edge = seas.edge(coast.sea) & seas.enclosed(coast.known) & scene.inside
     hidden, veiled = (100 * part[edge].mean() if edge.any() else 0.0 for part in (~coast.seen, coast.veiled))
     cloud = waterline.cloud_percent(scene, coast.sea & coast.known)

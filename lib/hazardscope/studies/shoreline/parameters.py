@@ -7,20 +7,23 @@ from typing import Literal
 
 import geopandas as gpd
 import numpy as np
-from pydantic import Field
+import pandas as pd
+from pydantic import Field, field_validator
 
 from hazardscope.data import roles
 from hazardscope.data.grids import Grid
 from hazardscope.data.roles import Role
-from hazardscope.studies.base import BaseParameters
+from hazardscope.studies.base import BaseParameters, Inputs
 
 _SHORE = Role(geometry=("LineString", "Point"))
 INPUTS = {
-    "image": Role("optical", bands=("green",), one_of=("swir1", "nir"), optional=("red", "swir2")),
+    "image": Role("optical", bands=("green",), one_of=("swir1", "nir"), optional=("red", "swir2"), stack=True),
     "area": roles.AREA,
     "reference": _SHORE,
     "second_reference": _SHORE,
     "surveys": Role(geometry=_SHORE.geometry, columns=("date",)),
+    "transects": Role(geometry=("LineString",), numeric=("slope",)),
+    "tides": Role(columns=("time",), numeric=("level", "tide")),
 }
 REQUIRED = [("image",)]
 PAPER_CHOICES = {"pixel_size_m": 34.0, "mixed_above": 0.0}
@@ -41,11 +44,22 @@ class Parameters(BaseParameters):
     waters: Literal["sea", "all"] = Field("sea", description="Trace the open sea only, or lagoons and lakes too")
     snow_green: float = Field(0.6, ge=0.05, le=10, description="Wide patches brighter in green are snow, not water")
     infrared: Literal["swir1", "nir"] = Field("swir1", description="The band that AS sets against green")
+    shown_date: str | None = Field(None, description="The date of a stack on which the paper's method is shown")
+    water_below_by_date: bool = Field(False, description="Take water_below anew from each date of a stack")
+    transect_spacing_m: float = Field(100.0, ge=5, le=1e5, description="Distance between the transects that are made")
+
+    @field_validator("shown_date", mode="before")
+    @classmethod
+    def _date_as_text(cls, date: object) -> object:
+        return date if date is None else str(date)  # YAML reads a date as one, and a year as a number
 
 
 @dataclass
 class Scene:
-    """The image's bands on the working grid, with no data outside the area, and the shores to compare with."""
+    """The image's bands on the working grid, with no data outside the area, and the shores to compare with.
+
+    If the image is one ``date`` of a stack, ``stacked`` holds the inputs that it was taken from.
+    """
 
     grid: Grid
     units: str
@@ -53,6 +67,8 @@ class Scene:
     shores: dict[str, gpd.GeoDataFrame]
     infrared: str = "swir1"
     inside: np.ndarray | bool = True
+    date: pd.Timestamp | None = None
+    stacked: Inputs | None = None
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -10,13 +10,14 @@ import pandas as pd
 import shapely
 
 from hazardscope import notes
-from hazardscope.data import grids
-from hazardscope.data.grids import Grid
-from hazardscope.errors import InputError
+from hazardscope.data.stack_listing import label
+from hazardscope.data.stacks import Stack
 from hazardscope.methods import shoreline, transects
 from hazardscope.studies.base import Estimates, Inputs, Result, Scores, prefixed
-from hazardscope.studies.shoreline import coasts, doubts, lookalikes
+from hazardscope.studies.shoreline import change, coasts, dates, doubts, lookalikes, scenes
 from hazardscope.studies.shoreline.parameters import Coast, Mixed, Parameters, Scene
+from hazardscope.studies.shoreline.scenes import as_index as as_index
+from hazardscope.studies.shoreline.scenes import line_table as line_table
 from hazardscope.studies.shoreline.scores import (
     _fixed_line_error,
     contrasts,
@@ -27,43 +28,26 @@ from hazardscope.studies.shoreline.scores import (
     with_coverage,
 )
 
-_NO_BAND = {
-    "swir1": "input image: no band 'swir1'. The method needs the shortwave infrared (SWIR, near 1.6 µm); if the file "
-    "has it, name it under `bands`. If not, NIR can take its place: set the parameter `infrared: nir` (on the command "
-    f"line, `-p infrared nir`). The cost is that {doubts.COST_OF_NIR}",
-    "nir": "input image: no band 'nir', which `infrared: nir` asks for; name it under `bands`, or unset `infrared`",
-}
-
 
 def align(inputs: Inputs, p: Parameters) -> Scene:
-    """Put the image on the working grid. Pixels are averaged if that is coarser."""
-    if p.infrared not in inputs["image"]:
-        raise InputError(_NO_BAND[p.infrared])
-    grid = grids.working_grid(inputs["image"], p.pixel_size_m, inputs.get("area"))
-    image = grids.onto(inputs["image"], grid, "image")
-    inside = grids.mask_onto(inputs["area"], grid, "area") == 1 if "area" in inputs else True
-    bands = {str(name): np.where(inside, band, np.nan) for name, band in image.data_vars.items()}
-    names = [name for name in ("reference", "second_reference", "surveys") if name in inputs]
-    return Scene(
-        grid,
-        image["green"].attrs["units"],
-        bands,
-        {name: grids.vectors_onto(inputs[name], grid, name) for name in names},
-        p.infrared,
-        inside,
-    )
-
-
-def as_index(scene: Scene) -> np.ndarray:
-    """AS (eq. 1)."""
-    return shoreline.as_index(scene.bands["green"], scene.bands[scene.infrared])
+    """Put the image on the working grid. Pixels are averaged if that is coarser. A stack gives one clear date."""
+    if not isinstance(inputs["image"], Stack):
+        for name in (name for name in ("transects", "tides") if name in inputs):
+            notes.warn(f"`{name}` is used only where `image` is a `stack`; for one image, the tide is `tide_m`.")
+        return scenes.align(inputs, p)
+    shown = dates.clear_date(inputs, p)
+    return replace(scenes.align(dates.of_date(inputs, shown), p), stacked=inputs, date=shown)
 
 
 def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
-    """The thresholds and lengths that suit this image."""
+    """The thresholds and lengths that suit this image or, of a stack, the date that is shown."""
     with notes.silenced():
-        scene = align({name: inputs[name] for name in ("image", "area") if name in inputs}, p)
-    return coasts.thresholds(scene, as_index(scene), p) | coasts.lengths(scene)
+        scene = align({name: inputs[name] for name in ("image", "area", "transects") if name in inputs}, p)
+    found = coasts.thresholds(scene, as_index(scene), p) | coasts.lengths(scene)
+    if scene.date is not None:
+        found["shown_date"] = label(scene.date), "the latest clear date"
+        found["water_below_by_date"] = not p.is_set("water_below"), "whether `water_below` is unset"
+    return found
 
 
 def find_mixed(scene: Scene, index: np.ndarray, p: Parameters, coast: Coast | None = None) -> Mixed:
@@ -108,12 +92,6 @@ def _to_gaps(points: np.ndarray, chain: np.ndarray, index: np.ndarray) -> np.nda
     return np.vstack([first, points, last])[np.r_[stops[0], np.ones(len(points), bool), stops[1]]]
 
 
-def line_table(grid: Grid, lines: Sequence[shapely.LineString]) -> gpd.GeoDataFrame:
-    """Lines with their lengths, the longest first."""
-    table = gpd.GeoDataFrame(geometry=lines, crs=grid.crs)
-    return table.assign(length_m=table.length).sort_values("length_m", ascending=False, ignore_index=True)
-
-
 def measure(scene: Scene, index: np.ndarray, mixed: Mixed, p: Parameters) -> pd.DataFrame | None:
     """The error at each station of the paper's line, of the pixel centres, and of a line that ignores the image."""
     if (at := stations(scene, index, mixed, "reference")) is None:
@@ -129,7 +107,7 @@ def measure(scene: Scene, index: np.ndarray, mixed: Mixed, p: Parameters) -> pd.
 def collect(
     scene: Scene, index: np.ndarray, mixed: Mixed, lines: gpd.GeoDataFrame, errors: pd.DataFrame | None, p: Parameters
 ) -> Result:
-    """Score the line against each reference, and gather the result."""
+    """Score the line against each reference, and gather the result. Of a stack, the change is added."""
     found: Scores = {"lines": len(lines), "length_m": lines["length_m"].sum(), "mixed_pixels": mixed.mask.sum()}
     found |= {"lower_tercile": mixed.limits[0], "upper_tercile": mixed.limits[1]}
     found["contrast"] = contrasts(scene, index, mixed)
@@ -153,7 +131,10 @@ def collect(
         result.tables = {"errors": errors, "scores": table}
     if (at := stations(scene, index, mixed, "second_reference")) is not None:
         found |= prefixed("second", error_scores(pd.Series(line_error(at, lines, p))))
-    return result
+    if scene.stacked is None:
+        return result
+    result.headline = f"on {scene.date:%Y-%m-%d} alone: {result.headline}"
+    return change.analyse(scene.stacked, scene.grid, scene.date, p) | result
 
 
 def analyse(inputs: Inputs, p: Parameters) -> Result:
