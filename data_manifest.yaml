@@ -243,6 +243,23 @@ cases:
         '2022-06-24': ['23-56-24', -0.1, 20220624]
 
   - study: shoreline
+    name: narrabeen_change
+    kind: open
+    title: Narrabeen, January to June 2022, 18 Sentinel-2 scenes as a stack, along five survey transects
+    credit: CoastSat's lines come from the same images, and are not surveys.
+    inputs:
+      image:
+        dataset: narrabeen
+        stack: S2/ms/*.tif
+        bands: {green: 2, red: 3, nir: 4, swir1: S2/swir/*.tif}
+        scale: 0.0001
+        since: {2022-01-25: {offset: -0.1}}
+      transects: {dataset: narrabeen, path: NARRA_transects.geojson}
+      # CoastSat gives a pixel's centre the coordinates of its corner, which the shift undoes.
+      surveys: {dataset: narrabeen, path: NARRA_output_points.geojson, shift: [5, -5]}
+      # NARRA_tides.csv is not given as `tides`: it repeats one month's levels under every month.
+
+  - study: shoreline
     name: olinda
     kind: open
     title: Olinda, Brazil, Landsat-7 in digital numbers, with surf and vegetation; no reference
