@@ -47,8 +47,6 @@ _SYNONYMS = {
     "latitude": ("lat", "緯度", "위도", "纬度"),
     "x": ("easting",),
     "y": ("northing",),
-    "time": ("date", "dates", "datetime", "date_time", "timestamp", "time_utc", "utc", "日時"),
-    "tide": ("tides", "tide_level", "tide_height", "sea_level", "prediction", "height", "elevation", "潮位"),
     "date": ("日付", "年月日", "날짜", "日期"),
     "time": ("date", "dates", "datetime", "date_time", "timestamp", "time_utc", "utc", "日時"),
     "tide": ("tides", "tide_level", "tide_height", "sea_level", "prediction", "height", "elevation", "潮位"),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hazardscope.display import markdown
 from hazardscope.methods import scores
-from hazardscope.studies.shoreline import trials
+from hazardscope.studies.shoreline import change_validation, trials
 from hazardscope.studies.shoreline.trials import (
     BEACH_SLOPE,
     CLOUDY_SCENES,
@@ -105,11 +105,7 @@ def _degraded() -> list[str]:
         "The same scenes under harder conditions, against CoastSat. A row of several runs gives the mean RMSE, its "
         "range, and the least coverage.",
         _table("Condition", rows),
-        f"In the site's two cloudy scenes, {veiled} of the water's edge is recognised as cloud and gets no line. "
-        f"With the site's tide table and a slope of {BEACH_SLOPE}, the tide correction takes the improved line's "
-        "deviation over the 15 dates from {:.1f} to {:.1f} m; the rest includes waves and real change.".format(
-            *tide_scatter()
-        ),
+        f"In the site's two cloudy scenes, {veiled} of the water's edge is recognised as cloud and gets no line.",
     ]
 
 
@@ -137,4 +133,5 @@ def section() -> list[str]:
         "The constants that turn a scene's statistics into `water_below` and `jump`, and the improved line's weights, "
         "were chosen with `narrabeen`, `olinda` and three other seeds of the simulation in view, and the test for "
         "cloud with the two cloudy scenes. So the scores may flatter a little, and none is against a real survey.",
+        *change_validation.blocks(),
     ]
