@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
@@ -13,26 +13,36 @@ from pydantic import Field
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.data.rasters import Raster
+from hazardscope.data.stacks import Stack
 from hazardscope.methods import radar, registration
 from hazardscope.notes import note, warn
 from hazardscope.studies.base import Inputs, Scores, TiledParameters
 
 _MATCHED_PX = 512
+_LEAST_SHIFT_PX = 0.3  # a smaller shift costs less than the blur of resampling, and is near the error of measuring it
+_MOST_SHIFT_PX = 3.0  # a larger one may be the spacing of a regular street plan, so it is warned of and not undone
 
 
 class RadarParameters(TiledParameters):
     """Parameters of the three radar studies."""
 
     coregister: bool = Field(False, description="Shift the later image onto the earlier; unset, if they lie apart")
+    false_alarm_rate: float = Field(
+        0.01, ge=1e-9, le=0.5, description="If `before` is a stack: share of unchanged pixels that may be flagged"
+    )
 
 
 @dataclass(frozen=True)
 class Frame:
-    """The working grid, the shift that was measured in (rows, columns), and whether it is undone."""
+    """The working grid, the shift that was measured in (rows, columns), and whether it is undone.
+
+    ``earlier`` holds the dates of ``before``, if that was given as a stack.
+    """
 
     grid: Grid
     shift: tuple[float, float] = (math.nan, math.nan)
     undone: bool = False
+    earlier: Stack | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(cls, inputs: Inputs, p: RadarParameters) -> Frame:
@@ -54,7 +64,9 @@ class Frame:
             note(f"The later image lay {words}, and was moved back.")
         elif size > 0.5:
             warn(f"The later image lies {words}; set `coregister` to true to align them.")
-        return cls(grid, shift, p.coregister and bool(size > 0))
+        if "earlier" in inputs and isinstance(first, Raster):
+            warn("In tiles only the latest date of `before` is used; to use them all, raise `pixel_size_m` or clip it.")
+        return cls(grid, shift, p.coregister and bool(size > 0), inputs.get("earlier"))
 
     @property
     def scores(self) -> Scores:

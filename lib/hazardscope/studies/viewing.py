@@ -13,10 +13,8 @@ from hazardscope.data.grids import Grid
 from hazardscope.methods import radar, scores, viewing, windows
 from hazardscope.notes import silenced, warn
 from hazardscope.studies.base import Estimates, Inputs
-from hazardscope.studies.frames import Frame
+from hazardscope.studies.frames import _LEAST_SHIFT_PX, _MOST_SHIFT_PX, Frame
 
-_LEAST_SHIFT_PX = 0.3  # a smaller shift costs less than the blur of resampling, and is near the error of measuring it
-_MOST_SHIFT_PX = 3.0  # a larger one may be the spacing of a regular street plan, so it is warned of and not undone
 _USUAL_INCIDENCE_DEG = (25.0, 50.0)
 _TURNED_BY_WALLS_DEG = 20.0  # oblique walls can turn the measured direction this far, so a usual pass is preferred
 _LEAST_WINDOW_PX = 5  # a correlation of fewer than 25 pixels is mostly chance

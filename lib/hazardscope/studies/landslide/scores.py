@@ -83,8 +83,7 @@ def summarise(
 
 
 def pool(series: pd.DataFrame) -> Result:
-    """The worst of a series of pairs."""
+    """The worst of a series of pairs. With a reference, the headline stays that of the case's own pair."""
     worst = series["flagged_percent"].max()
-    return Result(
-        f"at most {worst:.2f}% of pixels flagged, over {len(series)} pairs", {"series_max_flagged_percent": worst}
-    )
+    headline = "" if "f1" in series else f"at most {worst:.2f}% of pixels flagged, over {len(series)} pairs"
+    return Result(headline, {"series_max_flagged_percent": worst})

@@ -8,15 +8,17 @@ from dataclasses import replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy import special
 
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.methods import objects, polarimetry, radar, scores, terrain, windows
 from hazardscope.notes import note, silenced, warn
-from hazardscope.studies import viewing
+from hazardscope.studies import history, viewing
 from hazardscope.studies.base import Estimates, Inputs, Result, prefixed
 from hazardscope.studies.frames import Frame
+from hazardscope.studies.landslide import optical
 from hazardscope.studies.landslide.parameters import TEST_OFFSET_DB, Parameters, Scene, Stages
 from hazardscope.studies.landslide.scores import by_region, confusion, score, summarise
 
@@ -72,6 +74,11 @@ def align(inputs: Inputs, p: Parameters, frame: Frame | None = None) -> Scene:
         grids.band_onto(inputs["dem"], grid, "dem") if "dem" in inputs else None,
         grids.mask_onto(inputs["reference"], grid, "reference") if "reference" in inputs else None,
         grids.vectors_onto(inputs["regions"], grid, "regions") if "regions" in inputs else None,
+        {
+            date: grids.onto(inputs[f"optical_{date}"], grid, f"optical_{date}")
+            for date in ("before", "after")
+            if f"optical_{date}" in inputs
+        },
     )
 
 
@@ -136,6 +143,40 @@ def outlines(grid: Grid, called: np.ndarray) -> gpd.GeoDataFrame:
     return slide_table(grid, objects.outlines(called == 1, grid.transform))
 
 
+def _filtered(scene: Scene, flagged: np.ndarray, name: str, p: Parameters) -> Result:
+    """Another detector's map after the paper's two filters, with its scores."""
+    with silenced():
+        called = filter_slope(filter_size(scene, flagged, p), slope(scene), p)
+        found = score(scene, called, p)
+    return Result("", prefixed(name, found), {f"landslides_{name}": scene.grid.scene({"landslide": called}, "class")})
+
+
+def _ratio_db(bands: xr.Dataset) -> np.ndarray:
+    return radar.decibels(bands["co"].to_numpy()) - radar.decibels(bands["cross"].to_numpy())
+
+
+def _against_history(scene: Scene, p: Parameters) -> Result:
+    """If ``before`` is a stack: where the ratio of eq. 1 rose beyond its own variation over the earlier dates."""
+    if scene.frame.earlier is None:
+        return Result("", {})
+    signal = history.Signal(p.window_px, _ratio_db, rises_only=True)
+    result = history.compare(scene.frame, scene.after[0] - scene.after[1], signal, p, scene.truth)
+    return result | _filtered(scene, result.layer("history_change"), "history_filtered", p)
+
+
+def _optical_baseline(scene: Scene, p: Parameters) -> Result:
+    """With an optical pair: where the NDVI fell."""
+    if (fall := optical.ndvi_fall(scene, p)) is None:
+        return Result("", {})
+    result = _filtered(scene, scores.as_classes(fall >= p.ndvi_fall, fall), "ndvi", p)
+    result.rasters["ndvi_fall"] = scene.grid.scene({"ndvi_fall": fall}, "1")
+    result.headline = "fall in NDVI: {ndvi_flagged_percent:.2f}% of pixels flagged".format(**result.scores)
+    if scene.truth is not None and result.scores["ndvi_recall"] >= 0:
+        result.scores["ndvi_auc"] = scores.auc(fall, scene.truth)
+        result.headline = "fall in NDVI: F1 {ndvi_f1:.2f}".format(**result.scores)
+    return result
+
+
 def collect(scene: Scene, index: np.ndarray, stages: Stages, p: Parameters) -> Result:
     """Score the stages ``threshold``, ``size`` and ``slope``, and gather the result."""
     grid, final = scene.grid, stages["slope"]
@@ -151,8 +192,10 @@ def collect(scene: Scene, index: np.ndarray, stages: Stages, p: Parameters) -> R
         "index": grid.scene({"d_n": index}, "dB"),
         "landslides": grid.scene({"landslide": final}, "class"),
     }
+    if scene.truth is not None:
+        result.scores["auc"] = scores.auc(index, scene.truth)
     result.work = {"scene": scene}
-    return result
+    return result | _against_history(scene, p) | _optical_baseline(scene, p)
 
 
 def analyse(inputs: Inputs, p: Parameters) -> Result:
