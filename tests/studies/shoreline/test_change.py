@@ -159,6 +159,16 @@ def test_one_date_gives_no_rate(tmp_path, cloud, main):
     assert pd.read_csv(tmp_path / "out/rates.csv")["rate_m_per_year"].isna().all()
 
 
+def test_no_transect_is_made_on_a_shore_that_only_the_shown_date_has(tmp_path):
+    archive(tmp_path, SHORE_M[:3])
+    sand = np.zeros((50, 60))
+    sand[:, :29], sand[20:30, :55] = 1, 1  # a spit 260 m long
+    write_raster(tmp_path / "2017-01-01.tif", [0.05 + 0.14 * sand, 0.01 + 0.35 * sand], names=["green", "swir1"])
+    result = hazardscope.analyse(write_case(tmp_path, "shoreline", {"image": {"stack": "*.tif"}}))
+    assert result.vectors["transects"].centroid.x.max() < WEST + 400
+    assert len(result.tables["rates"]) >= 3
+
+
 def test_a_set_threshold_holds_for_every_date_and_the_shown_date_can_be_chosen(tmp_path):
     case = archive(tmp_path, SHORE_M[:3])
     result = hazardscope.analyse(case, water_below=100, shown_date="2015-03-01")

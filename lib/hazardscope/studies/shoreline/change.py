@@ -73,7 +73,10 @@ def _given(table: gpd.GeoDataFrame, grid: Grid) -> gpd.GeoDataFrame:
 
 
 def _made(lines: gpd.GeoDataFrame, shown: pd.Timestamp, p: Parameters) -> gpd.GeoDataFrame:
-    """Transects at right angles to one date's line, long enough to meet the others."""
+    """Transects at right angles to one date's line, long enough to meet the others.
+
+    None is kept where that line followed something that did not last, such as a bar or a channel in an inlet.
+    """
     base = shown if lines["length_m"].get(shown, 0) > 0 else lines["length_m"].idxmax()
     smoothing = max(p.transect_spacing_m / 2, 3 * lines["pixel_size_m"][base])
     points, seaward = cross_shore.stations(shapely.get_parts(lines.geometry[base]), p.transect_spacing_m, smoothing)
@@ -82,12 +85,16 @@ def _made(lines: gpd.GeoDataFrame, shown: pd.Timestamp, p: Parameters) -> gpd.Ge
         some = shapely.points(points[:: len(points) // 100 + 1])
         moved = [np.median(shapely.distance(some, line)) for line in lines.geometry[lines["quality"] == "clear"]]
         reach += round(2 * np.percentile(moved or [0], 90), -1)
-    note(
-        f"No `transects`: {len(points)} are made, {p.transect_spacing_m:g} m apart, reaching {reach:g} m to each side "
-        f"of the line of {label(base)}."
-    )
-    names = [f"T{number:0{len(str(len(points)))}}" for number in range(1, len(points) + 1)]
     shapes = shapely.linestrings(np.stack([points - reach * seaward, points + reach * seaward], 1))
+    met = (
+        cross_shore.crossings(shapes, lines.geometry.to_numpy()).query("to_sea").groupby("transect")["shore"].nunique()
+    )
+    shapes = shapes[met.index[2 * met > met.max()]]
+    note(
+        f"No `transects`: {len(shapes)} are made, {p.transect_spacing_m:g} m apart, reaching {reach:g} m to each side "
+        f"of the line of {label(base)}; {len(points) - len(shapes)} more are left out, as most dates do not cross them."
+    )
+    names = [f"T{number:0{len(str(len(shapes)))}}" for number in range(1, len(shapes) + 1)]
     return gpd.GeoDataFrame({"name": pd.Series(names, dtype=str), "near_m": reach}, geometry=shapes, crs=lines.crs)
 
 

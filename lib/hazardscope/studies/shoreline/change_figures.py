@@ -96,8 +96,13 @@ def _show_rates(ax: Axes, across: pd.DataFrame) -> None:
     if not known.all():
         maps.show_outlines(ax, across["geometry"][~known], "No rate", style.INK, linestyles=":")
     named = across[across["name"].isin(_spread(pd.Index(across["name"][across["dates"] > 0])))]
+    room = 0.06 * max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim()))
+    placed: list[np.ndarray] = []
     for name, line in zip(named["name"], named["geometry"], strict=True):
         start, end = shapely.get_coordinates(line)[[0, -1]]
+        if any(np.hypot(*(end - other)) < room for other in placed):
+            continue
+        placed.append(end)
         maps.annotate(ax, end[0], end[1], name[:16], xytext=11 * (end - start) / np.hypot(*(end - start)), size=6.5)
     maps.colour_bar(colours, [ax], "Rate (m a year; negative is retreat)")
 

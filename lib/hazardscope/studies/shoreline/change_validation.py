@@ -41,7 +41,8 @@ def _narrabeen() -> list[str]:
     return [
         "All 18 scenes of `narrabeen_change` are run as one stack, with no method parameter set. A pair is a date and "
         "a transect that CoastSat's line, moved back as above, crosses. The baseline is a line that never moves: the "
-        "mean of CoastSat's other dates. The made transects also cover rocks and a lagoon's mouth.",
+        "mean of CoastSat's other dates. The made transects also cover rocks and a lagoon's mouth; the rule that "
+        "keeps only those which most dates cross was chosen with this site in view.",
         markdown.table(["Transects and pixel", "Pairs", "Found", "RMSE (m)", "Bias (m)", "Fixed line (m)"], rows),
     ]
 
