@@ -85,8 +85,9 @@ def assert_same(tiled, whole):
     ours, theirs = metrics_of(tiled), metrics_of(whole)
     found, expected = dict(leaves(ours["scores"])), dict(leaves(theirs["scores"]))
     assert found == pytest.approx({key: expected[key] for key in found}, rel=1e-5, abs=1e-7, nan_ok=True)
+    assert {key for key in expected if key.startswith(("comparison", "improved"))} <= set(found)
     assert ours["headline"] == theirs["headline"]
-    assert {name for name in theirs["files"] if not name.endswith(".csv")} <= set(ours["files"])
+    assert {name for name in theirs["files"] if "improved" in name or not name.endswith(".csv")} <= set(ours["files"])
     for name in ours["files"]:
         if name.endswith(".tif"):
             np.testing.assert_allclose(read_raster(tiled / name), read_raster(whole / name), rtol=0, atol=1e-5)
@@ -115,7 +116,7 @@ def assert_same(tiled, whole):
 def test_tiles_of_any_size_give_the_untiled_result(tmp_path, study, parameters):
     case = find_case(str(scene(tmp_path, study)))
     for tile_px in (None, 19, 64):
-        Job.prepare(case, parameters | {"tile_px": tile_px, "improved": False}).apply(tmp_path / str(tile_px), print)
+        Job.prepare(case, parameters | {"tile_px": tile_px}).apply(tmp_path / str(tile_px), print)
     for tile_px in ("19", "64"):
         assert_same(tmp_path / tile_px, tmp_path / "None")
 

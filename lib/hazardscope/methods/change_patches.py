@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazardscope.methods import log_ratio, objects, scores
+from hazardscope.methods.sampling import Blocks
 from hazardscope.methods.windows import gaussian_mean
 
 _FINE_PX, _MIDDLE_PX, _COARSE_PX = 1.0, 1.5, 2.5  # the smoothings at which a pair is first looked at
@@ -88,12 +89,25 @@ def measure(
 ) -> Statistics:
     """The statistics of a pair in linear power. A gain or a strength that is given is not measured.
 
-    The images may be samples of a larger scene, laid side by side with no data between them.
+    Past four million pixels they come from a sample of :class:`~hazardscope.methods.sampling.Blocks`.
     """
+    blocks = Blocks.of(before.shape)
+    return measure_sample(blocks.take(before), blocks.take(after), blocks.inside(), constants, gain_db, strength_db)
+
+
+def measure_sample(
+    before: np.ndarray,
+    after: np.ndarray,
+    inside: np.ndarray,
+    constants: Constants = CHOSEN,
+    gain_db: float | None = None,
+    strength_db: float | None = None,
+) -> Statistics:
+    """:func:`measure`, of a sample that is at hand. Only the pixels ``inside`` count."""
     b, a = (gaussian_mean(np.sqrt(image), _COARSE_PX) for image in (before, after))
-    mean_b, mean_a = _typical(b), _typical(a)
+    mean_b, mean_a = _typical(b[inside]), _typical(a[inside])
     # Ground that is black on both dates shows neither the gain nor the noise.
-    lit = ((b > _BLACK * mean_b) | (a > _BLACK * mean_a)) & np.isfinite(a + b)
+    lit = ((b > _BLACK * mean_b) | (a > _BLACK * mean_a)) & np.isfinite(a + b) & inside
     if not lit.any():
         return Statistics(gain_db or 0.0, 0.0, _SMOOTHING_PX[0], 0.0, strength_db or 0.0)
     if gain_db is None:
@@ -126,15 +140,21 @@ def _typical(amplitude: np.ndarray) -> float:
 
 
 def candidates(
-    before: np.ndarray, after: np.ndarray, statistics: Statistics, constants: Constants = CHOSEN
+    before: np.ndarray,
+    after: np.ndarray,
+    statistics: Statistics,
+    constants: Constants = CHOSEN,
+    ratio: np.ndarray | None = None,
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """For brightening and then for darkening: the pixels that pass the edge's threshold, and the core's.
 
     For the edges, the ratio is clipped halfway through its smoothing. A very strong change then spreads no further
-    than an ordinary one, and a change of the other sign does not eat into its neighbour.
+    than an ordinary one, and a change of the other sign does not eat into its neighbour. ``ratio`` is that of
+    ``statistics``, if it is at hand.
     """
     edge, core = statistics.limits(constants)
-    half, full = statistics.ratio(before, after, _HALF_STEP), statistics.ratio(before, after)
+    half = statistics.ratio(before, after, _HALF_STEP)
+    full = statistics.ratio(before, after) if ratio is None else ratio
     rest = _HALF_STEP * statistics.smoothing_px
     return [(gaussian_mean(np.clip(sign * half, 0, 2 * edge), rest) > edge, sign * full > core) for sign in (1, -1)]
 

@@ -38,7 +38,8 @@ class WholeScene:
             if (path := Path(self._folder.name) / f"{name}.tif").exists():
                 with rasterio.open(path) as written:
                     layers[name] = written.descriptions[0], written.units[0], samples[written.descriptions[0]]
-        return overview(self._grid, layers, self._close, self._looks)
+        looks = {f"{name}_improved": look for name, look in self._looks.items()} | dict(self._looks)
+        return overview(self._grid, layers, self._close, looks)
 
     def copy_to(self, stage: Path) -> None:
         """Put the streamed files into a run's folder."""

@@ -192,10 +192,10 @@ class Job:
         return self._can_stream(opened) and (asked or self._is_large(opened))
 
     def stream(self, opened: Inputs, folder: Path, scheduler: str | None = None) -> Result:
-        """Run the paper's method in tiles. The rasters go straight into ``folder``; ``work`` has their overviews."""
+        """Run the study in tiles. The rasters go straight into ``folder``; ``work`` has their overviews."""
         from hazardscope.tiles.engine import Stream
 
-        notes.note("Worked in tiles: the improved method and the side experiments, which need it whole, are left out.")
+        notes.note("Worked in tiles: the side experiments, which need the scene whole, are left out.")
         downloads.hash_ahead(self.input_paths())
         self.from_scene(opened)
         with Stream(folder, self.parameters.tile_px, scheduler) as run:

@@ -7,17 +7,18 @@ import itertools
 import sys
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import dask
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import rasterio
 import shapely
 import xarray as xr
@@ -122,6 +123,16 @@ def extent_px(shapes: gpd.GeoSeries, grid: Grid) -> int:
     return int(sizes.max(initial=0) / 2 / min(grid.spacing)) + 2
 
 
+def map_matrix(counts: np.ndarray, names: Sequence[str]) -> pd.DataFrame | None:
+    """From summed :meth:`Tile.counts`: the confusion matrix, if there was a reference."""
+    cells = counts[2:].reshape(-1, 4).sum(0)
+    return scores.matrix(cells, names) if cells.any() else None
+
+
+class _ByCorner(Protocol):
+    def __getitem__(self, at: tuple[int, int], /) -> Any: ...
+
+
 def _work(function: Callable[..., Any], tile: Tile) -> Any:
     set_gdal_config("GDAL_CACHEMAX", _GDAL_CACHE_BYTES)  # for a cluster's workers; the default is 5% of all memory
     return function(tile)
@@ -175,7 +186,7 @@ class Stream(ExitStack):
         label: str,
         halo: int,
         function: Callable[[Tile], Any] | Callable[..., Any],
-        extra: Mapping[tuple[int, int], Any] | None = None,
+        extra: _ByCorner | None = None,
     ) -> Iterator[tuple[Tile, Any]]:
         """Each tile and its result, in order. ``extra`` holds a first argument for each tile, by its corner.
 
@@ -205,11 +216,12 @@ class Stream(ExitStack):
                     yield done.pop(0)
                     bar.update()
 
-    def write(self, tile: Tile, rasters: Mapping[str, xr.Dataset]) -> None:
-        """Write a tile's core rasters."""
+    def write(self, tile: Tile, rasters: Mapping[str, xr.Dataset], shown: bool = True) -> None:
+        """Write a tile's core rasters. Those that are ``shown`` get an overview."""
         for name, scene in rasters.items():
             self._writer.write(name, scene)
-            self.sample(tile, name, {str(band): values.to_numpy() for band, values in scene.data_vars.items()})
+            if shown:
+                self.sample(tile, name, {str(band): values.to_numpy() for band, values in scene.data_vars.items()})
 
     def sample(self, tile: Tile, name: str, layers: Mapping[str, np.ndarray]) -> None:
         """Keep the pixels of a tile's core layers that belong to the scene's overview."""
