@@ -190,7 +190,7 @@ def test_a_large_scene_is_streamed_and_its_notebook_shows_an_overview(tmp_path, 
 
 @pytest.mark.parametrize(
     ("study", "keys", "bars"),
-    [("flood", {"Flooded"}, 3), ("tsunami", {"Changed", "Washed away", "Debris"}, 1), ("earthquake", set(), 3)],
+    [("flood", {"Flooded"}, 2), ("tsunami", {"Changed", "Washed away", "Debris"}, 1), ("earthquake", set(), 3)],
 )
 def test_an_overview_has_a_legend_for_classes_and_a_bar_for_each_field(tmp_path, study, keys, bars):
     job = Job.prepare(find_case(str(scene(tmp_path, study))), {"tile_px": 64})
@@ -225,7 +225,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, main):
     from distributed import Client, LocalCluster
 
     case, out = scene(tmp_path, "landslide"), tmp_path / "cluster"
-    main("apply", case, "-p", "improved", "false", "--out", tmp_path / "alone")
+    main("apply", case, "--out", tmp_path / "alone")
     options = {
         "threads_per_worker": 1,
         "host": "127.0.0.1",

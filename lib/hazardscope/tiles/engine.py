@@ -99,7 +99,11 @@ class Tile:
     def holds(self, shapes: gpd.GeoSeries) -> np.ndarray:
         """Which shapes belong to this tile. Each belongs to one: that of its box's centre, or the nearest."""
         west, south, east, north = shapely.bounds(shapes.to_numpy()).T
-        places = self.whole.position((west + east) / 2, (south + north) / 2)
+        return self.holds_points((west + east) / 2, (south + north) / 2)
+
+    def holds_points(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Which map points belong to this tile. One outside the scene belongs to the nearest."""
+        places = self.whole.position(x, y)
         rows, columns = (
             np.clip(np.floor(place + 0.5), 0, size - 1) for place, size in zip(places, self.whole.shape, strict=True)
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from hazardscope.methods import learning, scores
+from hazardscope.methods import learning, objects, scores
 from hazardscope.notes import note, silenced
 from hazardscope.studies.base import Result, Scores, compared
 from hazardscope.studies.earthquake import scores as scoring
@@ -38,24 +38,53 @@ def _difference_alone(judged: pd.DataFrame, test: pd.Index, p: Parameters) -> Sc
     return scores.item_scores(called[tested], truth[tested]) | {"auc": scores.auc(size[tested], truth[tested])}
 
 
+def misjudged(outlines: pd.DataFrame, p: Parameters) -> pd.DataFrame:
+    """The labelled test buildings once for each of ``HEIGHT_ERRORS_M``, laid over by the wrong height.
+
+    ``outlines`` are those of :func:`steps.lay_over`.
+    """
+    nothing = np.zeros(len(outlines))
+    with silenced():
+        test = scoring.subset(steps.with_means(outlines, nothing, nothing, 1.0, p), "test")
+        wrong = [
+            test.assign(height=(test["height"] + error).clip(lower=0), height_error_m=error)
+            for error in HEIGHT_ERRORS_M
+        ]
+        moved = steps.lay_over(pd.concat(wrong, ignore_index=True), p)
+    assert moved is not None
+    return moved
+
+
+def height_errors(moved: pd.DataFrame, r: np.ndarray, limit: float) -> pd.DataFrame:
+    """:func:`height_sensitivity`, from the mean r within each :func:`misjudged` outline."""
+    rows = []
+    for error in HEIGHT_ERRORS_M:
+        own = (moved["height_error_m"] == error).to_numpy() & np.isfinite(r)
+        found = (r[own] <= limit)[moved["damage"][own] == "collapsed"]
+        rows.append((scores.auc(-r[own], _truth(moved[own])), scores.mean(found * 1.0)))
+    return pd.DataFrame(rows, pd.Index(HEIGHT_ERRORS_M, name="height_error_m"), ["auc", "collapses_found"])
+
+
 def height_sensitivity(pair: Pair, maps: Change, judged: pd.DataFrame, p: Parameters) -> pd.DataFrame:
     """The AUC of r, and the share of the collapsed that are found, when every height is wrong by the same amount."""
-    assert pair.footprints is not None
-    limit, rows = steps.train(judged, p)["r"], {}
-    for error in HEIGHT_ERRORS_M:
-        misjudged = pair.footprints.assign(height=(judged["height"] + error).clip(lower=0))
-        with silenced():
-            test = scoring.subset(steps.measure(pair, maps, steps.lay_over(misjudged, p), p), "test")
-        r = test["correlation"].to_numpy()
-        rows[error] = scores.auc(-r, _truth(test)), scores.mean((r <= limit)[test["damage"] == "collapsed"] * 1.0)
-    return pd.DataFrame(rows.values(), pd.Index(rows, name="height_error_m"), ["auc", "collapses_found"])
+    moved = misjudged(judged, p)
+    r = objects.means_within([maps.correlation], moved["imaged"], pair.grid.transform)[:, 0]
+    return height_errors(moved, r, steps.train(judged, p)["r"])
 
 
 def improve(paper: Result, p: Parameters) -> Result:
     """On the test buildings: the paper's rule, a learnt threshold, the classifier, and the commonest class."""
     pair, judged = paper.work["pair"], paper.work["judged"]
+    result = compare_rules(judged, p)
+    if result.scores and pair is not None:
+        result.tables["height_error_improved"] = height_sensitivity(pair, paper.work["maps"], judged, p)
+    return result
+
+
+def compare_rules(judged: pd.DataFrame | None, p: Parameters) -> Result:
+    """The part of :func:`improve` that needs no image. It is empty if there are too few labels."""
     counts = np.bincount(_truth(scoring.subset(judged, "test")).astype(int), minlength=2)
-    if counts.min() < 2:
+    if judged is None or counts.min() < 2:
         note("Cross-validation needs two damaged and two intact test buildings, and is left out.")
         return Result("", {})
     table = cross_validate(judged, p)
@@ -83,7 +112,6 @@ def improve(paper: Result, p: Parameters) -> Result:
         "truth": truth,
         "ranks": {"r": -r, "z": test["z_factor"].to_numpy(), "Classifier, held out": probability},
     }
-    if pair is not None:
+    if "imaged" in table:
         result.vectors["buildings_improved"] = table.drop(columns="imaged")
-        result.tables["height_error_improved"] = height_sensitivity(pair, paper.work["maps"], judged, p)
     return result

@@ -11,8 +11,8 @@ import pandas as pd
 
 from hazardscope.methods import objects
 from hazardscope.studies.base import Inputs, Result
+from hazardscope.studies.earthquake import improved, steps
 from hazardscope.studies.earthquake import scores as scoring
-from hazardscope.studies.earthquake import steps
 from hazardscope.studies.earthquake.parameters import Change, Parameters
 from hazardscope.studies.frames import Frame
 from hazardscope.studies.pairs import align_pair
@@ -45,7 +45,8 @@ def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
     if p.z_scale_db is None:
         largest = max(value for _, value in run.each("Scale", halo, partial(_largest_difference, images, frame, p)))
         p = p.model_copy(update={"z_scale_db": largest or 1.0})
-    shapes = gpd.GeoSeries([] if outlines is None else outlines["imaged"].to_numpy())
+    moved = improved.misjudged(outlines, p) if p.improved and outlines is not None else None
+    shapes = gpd.GeoSeries([shape for table in (outlines, moved) if table is not None for shape in table["imaged"]])
     own = {corner(tile): shapes[tile.holds(shapes)] for tile in run.tiles(0)}
     means = []
     for tile, (rasters, found) in run.each(
@@ -53,8 +54,15 @@ def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
     ):
         run.write(tile, rasters)
         means.append(found)
-    r, d = pd.concat(means).sort_index().to_numpy().T
-    buildings = None if outlines is None else steps.with_means(outlines, r, d, p.z_scale_db or 1.0, p)
+    (r, d), count = pd.concat(means).sort_index().to_numpy().T, 0 if outlines is None else len(outlines)
+    buildings = None if outlines is None else steps.with_means(outlines, r[:count], d[:count], p.z_scale_db or 1.0, p)
     limits = steps.train(buildings, p)
     maps = scoring.map_result(frame, run.overview("difference"), run.overview("correlation"))
-    return scoring.with_buildings(maps, steps.judge(buildings, limits), limits)
+    judged = steps.judge(buildings, limits)
+    result = scoring.with_buildings(maps, judged, limits)
+    if not p.improved:
+        return result
+    better = improved.compare_rules(judged, p)
+    if better.scores and moved is not None:
+        better.tables["height_error_improved"] = improved.height_errors(moved, r[count:], limits["r"])
+    return result | better

@@ -8,19 +8,38 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.methods import scores, unmixing
-from hazardscope.studies.base import Inputs, Result, prefixed
+from hazardscope.studies.base import Inputs, Result
+from hazardscope.studies.flood import _improved_tiles, steps, water_map
 from hazardscope.studies.flood import scores as scoring
-from hazardscope.studies.flood import steps, water_map
 from hazardscope.studies.flood.parameters import Image, Parameters, Scene
-from hazardscope.tiles.engine import Stream, Tile, map_scores
+from hazardscope.tiles.engine import Stream, Tile, corner, map_scores
 
 
 def _before(inputs: Inputs, tile: Tile) -> dict[str, np.ndarray]:
     return steps.fine_image(tile.read(inputs, "before"), "before", tile.grid)
+
+
+def _earlier(inputs: Inputs, cells: Grid, bands: list[str], tile: Tile) -> tuple[Image, Any]:
+    image = _before(inputs, tile)
+    means = _improved_tiles.cell_means({band: image[band] for band in bands}, cells, tile) if bands else None
+    return {band: tile.core(values) for band, values in image.items()}, means
+
+
+def _sample(run: Stream, inputs: Inputs, coarse: xr.Dataset, p: Parameters) -> xr.Dataset:
+    """Keep an overview of the earlier image, and return its mean in each coarse cell for the improved method."""
+    cells, bands = Grid.of(coarse), [band for band in inputs["before"].bands if band in coarse and p.improved]
+    averaged = {band: np.full(cells.shape, np.nan, np.float32) for band in bands}
+    halo = _improved_tiles.cell_reach(run.grid, cells) if bands else 0
+    for tile, (image, means) in run.each("Sample", halo, partial(_earlier, inputs, cells, bands)):
+        run.sample(tile, "before", image)
+        for band in bands:
+            averaged[band][means[:2]] = means[2][band]
+    return cells.scene(averaged, "1")
 
 
 def _classes_and_cells(image: Image, centres: np.ndarray, coarse: Grid, tile: Tile) -> tuple[np.ndarray, np.ndarray]:
@@ -50,19 +69,26 @@ def _baselines(predict: Callable[[Tile], tuple[Scene, Image]], tile: Tile) -> Im
 
 
 def _maps(
-    predict: Callable[[Tile], tuple[Scene, Image]], p: Parameters, thresholds: dict[str, float], tile: Tile
+    predict: Callable[[Tile], tuple[Scene, Image]],
+    p: Parameters,
+    thresholds: dict[str, float],
+    cells: Grid,
+    learnt: _improved_tiles.Learnt,
+    tile: Tile,
 ) -> tuple[Any, ...]:
     scene, predicted = predict(tile)
     changes = steps.differences(scene, predicted)
     floods = steps.flood_maps(changes, p) | scoring.baseline_maps(scene, changes, thresholds)
-    errors = {
-        band: (predicted[band] - values).astype(float)
-        for band, values in (scene.target or {}).items()
-        if band in predicted
-    }
-    squares = pd.DataFrame({band: [np.nansum(error**2), np.isfinite(error).sum()] for band, error in errors.items()})
+    squares = _improved_tiles.squared_errors(predicted, scene.target)
     counts = np.array([tile.counts(flood, scene.truth) for flood in floods.values()])
-    return steps.rasters(scene, predicted, changes, floods), counts, squares, scoring.is_control(scene)
+    better, tallies = _improved_tiles.maps(scene, predicted, learnt, cells, p, tile) if learnt else ({}, {})
+    return (
+        steps.rasters(scene, predicted, changes, floods) | better,
+        counts,
+        squares,
+        scoring.is_control(scene),
+        tallies,
+    )
 
 
 def _water(inputs: Inputs, p: Parameters, tile: Tile) -> tuple[dict[str, Any], pd.Series]:
@@ -73,7 +99,7 @@ def _water(inputs: Inputs, p: Parameters, tile: Tile) -> tuple[dict[str, Any], p
 
 
 def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
-    """The water maps and the paper's method, each if the inputs allow it."""
+    """The water maps and the predictions, each if the inputs allow it."""
     grid = grids.working_grid(inputs["before"].grid, p.pixel_size_m)
     inputs = run.start(grid, inputs)
     result, predicts = Result("", {}), "coarse" in inputs
@@ -85,19 +111,18 @@ def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
         result = water_map.summarise(sum(counts[1:], counts[0]), grid, leads=not predicts)
     if not predicts:
         return result
-    run.overviews.clear()  # the overview figure shows the paper's four rasters
+    run.overviews.clear()  # the overview figure shows the prediction's rasters
     return result | _stream_prediction(run, inputs, p)
 
 
 def _stream_prediction(run: Stream, inputs: Inputs, p: Parameters) -> Result:
     """A sample for the clustering, the classes' fractions, and then the prediction and the maps."""
     grid = run.grid
-    for tile, image in run.each("Sample", 0, partial(_before, inputs)):
-        run.sample(tile, "before", image)
-    centres = unmixing.cluster(np.array(list(run.overviews["before"].values())), p.classes, p.seed)
-
     coarse = steps.coarse_cells(inputs["coarse"].near(grid), grid)
-    counts = sum(found for _, found in run.each("Fractions", 0, partial(_counts, inputs, centres, Grid.of(coarse))))
+    cells = Grid.of(coarse)
+    averaged = _sample(run, inputs, coarse, p)
+    centres = unmixing.cluster(np.array(list(run.overviews.pop("before").values())), p.classes, p.seed)
+    counts = sum(found for _, found in run.each("Fractions", 0, partial(_counts, inputs, centres, cells)))
     mixed = steps.mixture_of(grid, coarse, np.asarray(counts), np.empty(0, int), p)
     solutions = steps.solve(mixed, p)
 
@@ -108,11 +133,17 @@ def _stream_prediction(run: Stream, inputs: Inputs, p: Parameters) -> Result:
             run.sample(tile, "baselines", layers)
         thresholds = {name: scoring.otsu(sample) for name, sample in run.overviews["baselines"].items()}
 
+    learnt = _improved_tiles.learn(inputs, averaged, coarse) if p.improved else {}
+    near = {corner(tile): _improved_tiles.around(learnt, cells, tile) for tile in run.tiles(0)}
+    shown = ("predicted", "difference", "flood", "flood_improved" if learnt else "difference_conventional")
     totals, squares, control = np.array(0), [], True
-    maps = partial(_maps, predict, p, thresholds)
-    for tile, (rasters, own_totals, own_squares, own_control) in run.each("Maps", 0, maps):
+    tallies: dict[str, _improved_tiles.Tally] = {}
+    maps = partial(_maps, predict, p, thresholds, cells)
+    for tile, (rasters, own_totals, own_squares, own_control, own_tallies) in run.each("Maps", 0, maps, near):
         control &= own_control
-        run.write(tile, rasters)
+        for name, raster in rasters.items():
+            run.write(tile, {name: raster}, name in shown)
+        tallies = {name: tallies[name] + own if tallies else own for name, own in own_tallies.items()}
         totals = totals + own_totals
         squares.append(own_squares)
     rows, matrices = {}, {}
@@ -121,7 +152,8 @@ def _stream_prediction(run: Stream, inputs: Inputs, p: Parameters) -> Result:
         rows[name] = {"flagged_percent": percent} | found
         if found and name not in thresholds:
             matrices[name] = scores.matrix(total[2:].reshape(-1, 4).sum(0), scoring.CLASSES)
-    errors = {band: np.sqrt(scores.ratio(*column)) for band, column in sum(squares[1:], squares[0]).items()}
+    errors = _improved_tiles.rmse(sum(squares[1:], squares[0]))
     table = pd.DataFrame(rows).T.rename_axis("difference")
     scoring.warn_if_doubtful(table, totals[1, 1] / np.prod(grid.shape))
-    return scoring.summarise(table, matrices, steps.class_table(mixed, solutions), prefixed("rmse", errors), control)
+    result = scoring.summarise(table, matrices, steps.class_table(mixed, solutions), errors, control)
+    return result | _improved_tiles.summarise(tallies, p) if learnt else result

@@ -73,7 +73,7 @@ def _changed(state: State, tile: Tile) -> tuple[dict[str, Any], np.ndarray, int]
     mask = (brighter | darker) & state["known"]
     changed = np.where(state["known"], mask if state["low"] is None else mask & state["low"], np.float32(np.nan))
     counts = np.array([tile.counts(changed, state["truth"]), state["baseline"]])
-    return improved.rasters(tile.core_grid, changed), counts, np.count_nonzero(mask)
+    return improved.rasters(tile.core_grid, changed), counts, int(np.count_nonzero(mask))
 
 
 def _improve(
