@@ -52,7 +52,7 @@ def landmarks(ax: Axes, scene: Scene) -> None:
         if not shape.length:
             place = shape.centroid
             ax.scatter(place.x, place.y, 14, "white", edgecolors=style.INK, linewidths=0.8, zorder=8)
-            maps.annotate(ax, place.x, place.y, name, xytext=(-4, 4), ha="right", size=6.5, weight="bold")
+            maps.annotate(ax, place.x, place.y, name, xytext=(-4, -5), ha="right", size=6.5, weight="bold")
         else:
             maps.show_outlines(ax, [shape], None, "white", linewidths=1)
             maps.show_outlines(ax, [shape], "River or road", style.INK, linewidths=0.8, linestyles=":")

@@ -94,7 +94,7 @@ ROWS = [
         _LEVEL,
         "fraser_mission",
         "Depth RMSE {depth_rmse_m:.2f} m over {depth_scored_percent:.0f}% of the flood. The window and the screening "
-        "of edges are ours",
+        "of edges are ours. The margin is slight, and the validation page has a larger flood that does worse",
         _within_a_metre,
         outside=_NOT_THE_MEKONG,
     ),

@@ -16,7 +16,7 @@ from hazardscope.studies.inundation import _places
 from hazardscope.studies.inundation.parameters import Flood, Parameters, Scene
 
 _ARROWS_A_SIDE = 26
-_UNSEEN = "#F2C9DC"
+_UNSEEN = "#E8B08A"
 
 
 def zones(scene: Scene) -> Figure:

@@ -129,6 +129,7 @@ def _depth_blocks() -> list[str]:
     mekong = pd.DataFrame(
         [_depth_scores(*_loaded(find_case("inundation/simulated"), seed=seed)) for seed in SCORING_SEEDS]
     )
+    found = pd.concat([found, pd.DataFrame({("Mission 1000", "Exact"): later}).T])
     behind = found[found["improved"] > found[["paper", "baseline"]].min(axis=1)]
     losses = "; ".join(f"{flood}, {kind}" for flood, kind in behind.index)
 
@@ -149,13 +150,15 @@ def _depth_blocks() -> list[str]:
     return [
         "## Inundation: depth",
         f"The improved method is behind the paper's planes or a flat level in {len(behind)} of the {len(found)} runs "
-        f"on six floods below{f' ({losses})' if losses else ''}. No depth here is checked against a measured one.",
+        "on the Fraser's terrain "
+        f"below{f' ({losses})' if losses else ''}. No depth here is checked against a measured one.",
         "The tables give depth RMSE in metres, in the cells that are wet in both the map and the reference. No "
         "parameter is set, except that the Mekong has the paper's grid, smoothing and windows. Mission's reference is "
         "a hydraulic model, and Chilliwack's is a tutorial level that is nearly one plane. Four floods are simulated "
         "on those two terrains by landlab's shallow-water solver, on 30 m cells; the steep river's terrain is tilted "
         "by 1 in 250, and the levee is added. The flat level is the median of the same screened and moved edges that "
-        "the improved method uses. σ is the improved depth's stated deviation.",
+        "the improved method uses. The paper's planes also leave out edges that are no shores, which the paper "
+        "does not do. σ is the improved depth's stated deviation.",
         markdown.table(
             ["Outline as it is", *header], [*exact_rows, ["Mekong (simulated), ten seeds", *ranges, *shares(mekong)]]
         ),
@@ -183,5 +186,6 @@ def section() -> list[str]:
             ["Flood", "True speed, mean ± deviation", "Paper", "Manning on the improved level", "Mass-consistent"],
             [_velocity_row(name) for name in _hydraulics.REACHES],
         ),
-        "Take every speed as indicative. No velocity or discharge here is checked against a measured flow.",
+        "Take every speed as indicative: where its error passes the true deviation, it maps speed no better than one "
+        "mean value would. No velocity or discharge here is checked against a measured flow.",
     ]
