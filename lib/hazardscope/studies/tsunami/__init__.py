@@ -10,4 +10,5 @@ CARD = Study(
     paper="Development of a method for estimating flood area, volume and damage using remote sensing data",
     cover="fig2-2",
     streamed=("before", "after"),
+    cover_text="houses washed away, and houses left",
 )

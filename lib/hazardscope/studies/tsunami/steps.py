@@ -225,9 +225,16 @@ def collect(
     change_pixels: np.ndarray,
     ground: np.ndarray,
     p: Parameters,
+    buildings: gpd.GeoDataFrame | None = None,
+    layover: tuple[float, float] | None = None,
 ) -> Result:
-    """Count and score the buildings of the corrected classes ``ground``, and gather the result."""
-    grid, buildings, judged = scene.grid, find_buildings(scene, ground, p), judge_footprints(scene, ground)
+    """Count and score the buildings of the corrected classes ``ground``, and gather the result.
+
+    A notebook passes the ``buildings`` that it found, and the ``layover`` that it undid, in metres east and north.
+    """
+    grid, judged = scene.grid, judge_footprints(scene, ground)
+    if buildings is None:
+        buildings = find_buildings(scene, ground, p)
     totals = {
         "debris_area_m2": np.sum(ground == DEBRIS) * grid.pixel_area,
         "changed_percent": 100 * scores.mean(change_pixels),
@@ -243,6 +250,8 @@ def collect(
     totals |= doubts.weigh({name: layer[scores.overview(grid.shape)] for name, layer in layers.items()}, dates, p)
     matrix = confusion(scene, change_pixels, judged).get("pixels")
     summary = summarise(scene.frame, limits, nci, buildings["status"].value_counts(), totals, matrix, judged, p)
+    if layover is not None:
+        summary.scores["layover_m"] = np.hypot(*layover)
     maps = rasters(grid, nci, change_pixels, ground)
     return summary | Result(
         "", {"nci_rules": rules.T.to_dict()}, maps, {"buildings": buildings}, {"nci_rules": rules}, {"scene": scene}
