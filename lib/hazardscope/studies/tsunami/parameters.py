@@ -12,11 +12,12 @@ from pydantic import Field
 from hazardscope.data import roles
 from hazardscope.data.roles import Role
 from hazardscope.methods import radar
+from hazardscope.studies import history
 from hazardscope.studies.frames import RadarParameters
 from hazardscope.studies.pairs import LookSide, Pair
 
 INPUTS = {
-    "before": roles.RADAR,
+    "before": history.BEFORE,
     "after": roles.RADAR,
     "footprints": Role(geometry=("Polygon",)),
     "dem": roles.DEM,

@@ -14,7 +14,7 @@ from hazardscope.data.grids import Grid
 from hazardscope.methods import change, objects, radar, scores
 from hazardscope.methods.change import DEBRIS, REMAINING, WASHED_AWAY, Summary
 from hazardscope.notes import note, silenced
-from hazardscope.studies import viewing
+from hazardscope.studies import history, viewing
 from hazardscope.studies.base import Estimates, Inputs, Result
 from hazardscope.studies.frames import Frame
 from hazardscope.studies.pairs import align_pair, read_labels
@@ -253,9 +253,10 @@ def collect(
     if layover is not None:
         summary.scores["layover_m"] = np.hypot(*layover)
     maps = rasters(grid, nci, change_pixels, ground)
-    return summary | Result(
+    result = summary | Result(
         "", {"nci_rules": rules.T.to_dict()}, maps, {"buildings": buildings}, {"nci_rules": rules}, {"scene": scene}
     )
+    return result | history.of_pair(scene, p.speckle_window_px, p, scene.truth)
 
 
 def analyse(inputs: Inputs, p: Parameters) -> Result:
