@@ -13,6 +13,7 @@ import shapely
 from hazardscope.data import plausibility
 from hazardscope.data.archives import zip_members
 from hazardscope.data.bands import close_files
+from hazardscope.data.earlier import split_before
 from hazardscope.data.grids import Grid, vectors_onto
 from hazardscope.data.rasters import Raster
 from hazardscope.data.roles import Role
@@ -51,6 +52,7 @@ def open_files(case: Case, roles: Mapping[str, Role]) -> dict[str, Any]:
             source = source.model_copy(update={"pixel_size": sizes[0]})
         reader = read_features if _holds_features(source, roles[name]) else Raster.open
         inputs[name] = reader(source, Path(), roles[name], name)
+    inputs = split_before(inputs)
     plausibility.check_inputs({name: value.bands for name, value in inputs.items() if isinstance(value, Raster)})
     return inputs
 
