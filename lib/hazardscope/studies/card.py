@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hazardscope.display.overview import Look
     from hazardscope.studies.base import BaseParameters, Estimates, Inputs, Result
     from hazardscope.studies.claims import Row
+    from hazardscope.studies.history import Signal
     from hazardscope.studies.sliders import Explorer
     from hazardscope.tiles.engine import Stream
 
@@ -56,13 +57,14 @@ class Study:
     paper_choices: ClassVar[_Part[Mapping[str, Any]]] = _Part("parameters", "PAPER_CHOICES")
     from_scene: ClassVar[_Part[Callable[[Inputs, Any], Estimates] | None]] = _Part("steps", "from_scene", None)
     steps: ClassVar[_Part[Callable[[Inputs, Any], Result]]] = _Part("steps", "analyse")
+    signal: ClassVar[_Part[Callable[[Any], Signal] | None]] = _Part("steps", "history_signal", None)
     main_scores: ClassVar[_Part[Mapping[str, str]]] = _Part("scores", "MAIN_SCORES")
     pool: ClassVar[_Part[Callable[[pd.DataFrame], Result] | None]] = _Part("scores", "pool", None)
     improved: ClassVar[_Part[Callable[[Result, Any], Result]]] = _Part("improved", "improve")
     simulation: ClassVar[_Part[Callable[..., dict[str, Any]]]] = _Part("simulation", "simulate")
     figures: ClassVar[_Part[Mapping[str, Look]]] = _Part("figures", "LOOKS", {})
     sliders: ClassVar[_Part[type[Explorer]]] = _Part("sliders", "Explorer")
-    tiles: ClassVar[_Part[Callable[[Stream, Inputs, Any], Result]]] = _Part("tiles", "stream")
+    _tiles: ClassVar[_Part[Callable[[Stream, Inputs, Any], Result]]] = _Part("tiles", "stream")
     focus: ClassVar[_Part[Callable[[Inputs, Grid], tuple[float, float]] | None]] = _Part("tiles", "focus", None)
     claims: ClassVar[_Part[list[Row]]] = _Part("claims", "ROWS")
     summary: ClassVar[_Part[str]] = _Part("claims", "SUMMARY", "")
@@ -72,6 +74,16 @@ class Study:
     def module(self) -> ModuleType:
         """The study's package."""
         return importlib.import_module(f"..{self.name}", __name__)
+
+    def tiles(self, run: Stream, inputs: Inputs, parameters: Any) -> Result:
+        """The study in tiles and, if ``before`` is a stack, the change against its dates."""
+        result = self._tiles(run, inputs, parameters)
+        if "earlier" not in inputs:
+            return result
+        from hazardscope.studies import history, history_tiles
+
+        signal = self.signal(parameters) if self.signal else history.Signal(parameters.speckle_window_px)
+        return result | history_tiles.stream(run, inputs, signal, parameters)
 
     def analyse(self, inputs: Inputs, parameters: Any) -> Result:
         """The paper's method and, unless it is switched off, the improved one."""

@@ -64,8 +64,6 @@ class Frame:
             note(f"The later image lay {words}, and was moved back.")
         elif size > 0.5:
             warn(f"The later image lies {words}; set `coregister` to true to align them.")
-        if "earlier" in inputs and isinstance(first, Raster):
-            warn("In tiles only the latest date of `before` is used; to use them all, raise `pixel_size_m` or clip it.")
         return cls(grid, shift, p.coregister and bool(size > 0), inputs.get("earlier"))
 
     @property

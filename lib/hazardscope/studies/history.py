@@ -24,6 +24,7 @@ from hazardscope.studies.frames import Frame, RadarParameters
 from hazardscope.studies.pairs import Pair
 
 BEFORE = replace(roles.RADAR, stack=True)
+_CLASSES = "changed", "other"
 _TOO_MANY = 3  # times the stated rate, on a date with no event, is worth a warning
 _FEW_PIXELS = 50  # so few false alarms may all be one chance patch
 
@@ -60,72 +61,108 @@ def of_pair(
 
 
 def compare(frame: Frame, after: np.ndarray, signal: Signal, p: RadarParameters, truth: np.ndarray | None) -> Result:
-    """Flag the pixels whose level ``after`` is unusual among the earlier dates. With no stack, the result is empty.
-
-    The last earlier date is tested likewise against those before it. No event lies between them, so that control
-    shows the rate of false alarms on this very scene.
-    """
-    stack, grid = frame.earlier, frame.grid
-    if stack is None:
+    """Flag the pixels whose level ``after`` is unusual among the earlier dates. With no stack, the result is empty."""
+    if frame.earlier is None:
         return Result("", {})
-    seen, rows, last = variation.Variation(grid.shape), {}, None
-    for date, (level, shift) in stack.each(
-        _reader(stack, grid, signal, p), not logging.getLogger("hazardscope").disabled
-    ):
-        if last is not None:
-            seen.add(last)
-        gain = np.nan_to_num(scores.median(level - seen.mean))
-        last = level - gain
-        rows[date] = {"offset_db": gain, "shift_south_px": shift[0], "shift_east_px": shift[1]}
-    assert last is not None
-    control = variation.unusual(seen.departure(last, seen.prior()), p.false_alarm_rate, signal.rises_only)
-    seen.add(last)
-
-    after, prior = windows.window_mean(after, signal.window_px), seen.prior()
-    departure = seen.departure(after - _offset(after - seen.mean), prior)
-    changed = variation.unusual(departure, p.false_alarm_rate, signal.rises_only)
-    found: Scores = {
-        "dates": len(rows),
-        "stated_percent": 100 * p.false_alarm_rate,
-        "flagged_percent": 100 * scores.mean(changed),
-        "control_percent": 100 * scores.mean(control),
-        "usual_deviation_db": np.sqrt(prior.variance),
-    }
-    tables = {"history_dates": pd.DataFrame(rows).T.rename_axis("date")}
+    fit, departure, control = _fit(frame.earlier, frame.grid, after, signal, p)
+    changed = fit.flag(departure)
+    found, matrix = {}, None
     if truth is not None:
-        found |= scores.map_scores(changed, truth, p.seed)
+        found = scores.map_scores(changed, truth, p.seed)
         found["auc"] = scores.auc(departure if signal.rises_only else np.abs(departure), truth)
-        tables["confusion_matrix_history"] = scores.confusion(changed, truth, ("changed", "other"))
-    _doubt(found, int(np.sum(control == 1)))
-    rasters = {
+        matrix = scores.confusion(changed, truth, _CLASSES)
+    result = _summarise(fit, 100 * scores.mean(changed), control, found, matrix)
+    return replace(result, rasters=_rasters(frame.grid, departure, changed), work={"history_truth": truth})
+
+
+@dataclass(frozen=True)
+class _Date:
+    """An earlier image, with the shift in (rows, columns) and the offset in dB that bring it into line."""
+
+    raster: Raster
+    shift: tuple[float, float]
+    offset_db: float = 0.0
+
+    def level(self, grid: Grid, signal: Signal) -> np.ndarray:
+        moved = replace(grid, transform=grid.transform @ Affine.translation(*self.shift[::-1]))
+        return windows.window_mean(signal.level(_onto(self.raster, moved)), signal.window_px) - self.offset_db
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """All that the test takes from the scene as a whole. With it, any part can be judged on its own."""
+
+    signal: Signal
+    rate: float
+    dates: dict[pd.Timestamp, _Date]
+    prior: variation.Prior
+    offset_db: float  # of the later image
+
+    def departure(self, seen: variation.Variation, after: np.ndarray) -> np.ndarray:
+        return seen.departure(windows.window_mean(after, self.signal.window_px) - self.offset_db, self.prior)
+
+    def flag(self, departure: np.ndarray) -> np.ndarray:
+        return variation.unusual(departure, self.rate, self.signal.rises_only)
+
+
+def _onto(raster: Raster, grid: Grid) -> xr.Dataset:
+    return grids.onto(raster.near(grid), grid, "before")
+
+
+def _fit(
+    stack: Stack, grid: Grid, after: np.ndarray, signal: Signal, p: RadarParameters
+) -> tuple[_Fit, np.ndarray, np.ndarray]:
+    """Read the dates in turn, and return the fit, the later image's departure and the control's flags.
+
+    The control is the last earlier date, tested against those before it. No event lies between them, so it shows the
+    rate of false alarms on this very scene.
+    """
+    middle = grid.middle(frames._MATCHED_PX)
+    pattern = _backscatter(_onto(stack.latest()[1], middle))
+
+    def read(_: pd.Timestamp, raster: Raster) -> tuple[_Date, np.ndarray]:
+        date = _Date(raster, (0.0, 0.0))
+        if p.coregister or not p.is_set("coregister"):
+            shift = registration.measure_shift(pattern, _backscatter(_onto(raster, middle)))
+            if frames._LEAST_SHIFT_PX <= np.hypot(*shift) <= frames._MOST_SHIFT_PX:
+                date = _Date(raster, shift)
+        level = date.level(grid, signal)
+        if not np.isfinite(level).any():
+            raise InputError("it has no data where the dates are compared")
+        return date, level
+
+    seen, dates, last = variation.Variation(grid.shape), {}, np.full(grid.shape, np.nan, np.float32)
+    for day, (date, level) in stack.each(read, progress=not logging.getLogger("hazardscope").disabled):
+        seen.add(last)
+        dates[day] = replace(date, offset_db=float(np.nan_to_num(scores.median(level - seen.mean))))
+        last = level - dates[day].offset_db
+    control = seen.departure(last, seen.prior())
+    seen.add(last)
+    offset = _offset(windows.window_mean(after, signal.window_px) - seen.mean)
+    fit = _Fit(signal, p.false_alarm_rate, dates, seen.prior(), offset)
+    return fit, fit.departure(seen, after), fit.flag(control)
+
+
+def _rasters(grid: Grid, departure: np.ndarray, changed: np.ndarray) -> dict[str, xr.Dataset]:
+    return {
         "history_departure": grid.scene({"departure": departure}, "1"),
         "history_change": grid.scene({"changed": changed}, "class"),
     }
-    return Result(_headline(found), prefixed("history", found), rasters, tables=tables, work={"history_truth": truth})
 
 
-def _reader(
-    stack: Stack, grid: Grid, signal: Signal, p: RadarParameters
-) -> Callable[[pd.Timestamp, Raster], tuple[np.ndarray, tuple[float, float]]]:
-    """What reads one date: its level on the grid, and the shift from the latest date that was undone."""
-
-    def onto(raster: Raster, part: Grid) -> xr.Dataset:
-        return grids.onto(raster.near(part), part, "before")
-
-    middle = grid.middle(frames._MATCHED_PX)
-    pattern = _backscatter(onto(stack.latest()[1], middle))
-
-    def read(_: pd.Timestamp, raster: Raster) -> tuple[np.ndarray, tuple[float, float]]:
-        shift = 0.0, 0.0
-        if p.coregister or not p.is_set("coregister"):
-            measured = registration.measure_shift(pattern, _backscatter(onto(raster, middle)))
-            shift = measured if frames._LEAST_SHIFT_PX <= np.hypot(*measured) <= frames._MOST_SHIFT_PX else shift
-        level = signal.level(onto(raster, replace(grid, transform=grid.transform @ Affine.translation(*shift[::-1]))))
-        if not np.isfinite(level).any():
-            raise InputError("it has no data within the scene")
-        return windows.window_mean(level, signal.window_px), shift
-
-    return read
+def _summarise(fit: _Fit, percent: float, control: np.ndarray, accuracy: Scores, matrix: pd.DataFrame | None) -> Result:
+    found = accuracy | {
+        "dates": len(fit.dates),
+        "stated_percent": 100 * fit.rate,
+        "flagged_percent": percent,
+        "control_percent": 100 * scores.mean(control),
+        "usual_deviation_db": np.sqrt(fit.prior.variance),
+    }
+    _doubt(found, int(np.sum(control == 1)))
+    rows = [(date.offset_db, *date.shift) for date in fit.dates.values()]
+    dates = pd.DataFrame(rows, pd.Index(fit.dates, name="date"), ["offset_db", "shift_south_px", "shift_east_px"])
+    tables = {"history_dates": dates} | ({} if matrix is None else {"confusion_matrix_history": matrix})
+    return Result(_headline(found), prefixed("history", found), tables=tables)
 
 
 def _offset(difference: np.ndarray) -> float:

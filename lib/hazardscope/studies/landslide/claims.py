@@ -19,8 +19,10 @@ def _shown(region: str, stage: str = "slope") -> str:
 
 
 SUMMARY = (
-    "The paper prints no accuracy, and no real slide has been scored here, so its main claim is neither confirmed nor "
-    "contradicted. On real C-band images with no slide, the index stays near 0, though those images are already "
+    "The paper prints no accuracy, and no real slide has been scored here in L-band, so its main claim is neither "
+    "confirmed nor contradicted. It does not transfer to small real slides in C-band, where the index is little better "
+    "than guessing and the fall in NDVI of an optical pair is far better. "
+    "On real C-band images with no slide, the index stays near 0, though those images are already "
     "despeckled. A simulation built to the paper's account shows the errors that it reports, though the two "
     "filters remove more of the slides than it suggests. In that simulation the plain fall in HV, given an offset "
     "correction and the same filters, finds slides better than the index. Whether it would on the paper's two sensors "
@@ -63,6 +65,16 @@ ROWS = [
         "It finds most of the large flows",
         found=f"{_shown(_FOREST, 'threshold')} of the slides in forest, and {_shown(_FOREST)} after both filters",
         holds=lambda s: _flagged(s, _FOREST) > 50,
+    ),
+    Row(
+        "Real slides",
+        "D<sub>N</sub> of 3 dB or more marks where slides stripped the forest",
+        "emilia",
+        "The map finds {recall:.0%} of the slides' pixels, and {precision:.0%} of what it flags is slide. The index "
+        "has an AUC of {auc:.2f}, where 0.5 is guessing; against ten earlier dates it has {history_auc:.2f}, and the "
+        "fall in NDVI has {ndvi_auc:.2f}",
+        lambda s: s["recall"] > 0.5,
+        outside="C-band VV and VH with pixels of 10 m, on one patch whose slides are mostly a few pixels",
     ),
     arithmetic("Size filter", "100 pixels is about 600 m²", f"{100 * 2.5**2:.0f} m²", round(100 * 2.5**2, -2) == 600),
     Row(

@@ -155,12 +155,16 @@ def _ratio_db(bands: xr.Dataset) -> np.ndarray:
     return radar.decibels(bands["co"].to_numpy()) - radar.decibels(bands["cross"].to_numpy())
 
 
+def history_signal(p: Parameters) -> history.Signal:
+    """What is followed through a stack: the ratio of eq. 1, which a slide raises."""
+    return history.Signal(p.window_px, _ratio_db, rises_only=True)
+
+
 def _against_history(scene: Scene, p: Parameters) -> Result:
     """If ``before`` is a stack: where the ratio of eq. 1 rose beyond its own variation over the earlier dates."""
     if scene.frame.earlier is None:
         return Result("", {})
-    signal = history.Signal(p.window_px, _ratio_db, rises_only=True)
-    result = history.compare(scene.frame, scene.after[0] - scene.after[1], signal, p, scene.truth)
+    result = history.compare(scene.frame, scene.after[0] - scene.after[1], history_signal(p), p, scene.truth)
     return result | _filtered(scene, result.layer("history_change"), "history_filtered", p)
 
 

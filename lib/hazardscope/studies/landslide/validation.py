@@ -14,7 +14,7 @@ from hazardscope.data.grids import Grid
 from hazardscope.display import markdown
 from hazardscope.studies import radar_errors
 from hazardscope.studies.base import Inputs
-from hazardscope.studies.landslide import simulation
+from hazardscope.studies.landslide import real_trials, simulation
 from hazardscope.studies.trials import METHODS, SCORING_SEEDS, analysed, by_method, three
 
 _METHODS = {"paper": "The paper's", "improved": "Improved", "baseline": "HV alone"}
@@ -77,9 +77,10 @@ def section() -> list[str]:
     more_alarms = alarms["improved"].mean() > alarms["baseline"].mean()
     return [
         "## Landslide",
-        "No real slide has been scored. The baseline, *HV alone*, is the fall in cross-polarised backscatter, with its "
+        "On the only real slides scored, which are small and seen in C-band, no radar method here works. "
+        "The baseline, *HV alone*, is the fall in cross-polarised backscatter, with its "
         "calibration offset removed and the paper's two filters. It beats the paper's index in "
-        f"{np.sum(means['baseline'] > means['paper'])} of the {len(means)} conditions below."
+        f"{np.sum(means['baseline'] > means['paper'])} of the {len(means)} simulated conditions."
         + (f" The improved method does not beat it in these: {behind}." if behind else ""),
         "The table is **simulated**. It gives F1, which is 1 for a perfect map and counts every missed and every "
         "falsely flagged pixel, as the mean and range over ten islands with no parameter set. The images have 2.5 m "
@@ -93,4 +94,6 @@ def section() -> list[str]:
             ["Pixels flagged (%)", *_METHODS.values()],
             [("Mean", *three(alarms.mean(), ".2f")), ("Worst pair", *three(alarms.max(), ".2f"))],
         ),
+        *real_trials.stacks(),
+        *real_trials.real_slides(),
     ]
