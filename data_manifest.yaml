@@ -127,6 +127,35 @@ cases:
         04-16 to 04-28: [20240416T084748Z_20240419T105349Z, 20240428T084749Z_20240429T083328Z]
         04-28 to 05-22: [20240428T084749Z_20240429T083328Z, 20240522T084748Z_20240522T152955Z]
 
+  - study: landslide
+    name: emilia
+    kind: open
+    title: Emilia-Romagna, May 2023, small real slides in Sentinel-1 and Sentinel-2; shows where the method stops working
+    # The slides are of 16 May. Each pair is the nearest dates around that day, and the optical ones are clear.
+    inputs:
+      before: &emilia_up {dataset: emilia, stack: italy_s1asc_4120.nc, bands: {co: VV, cross: VH}, units: db}
+      after: {<<: *emilia_up, period: 2023-05-23}
+      optical_before: &emilia_s2 {dataset: emilia, path: italy_s2_4120.nc, bands: {red: B04, nir: B08}, scale: 0.0001, time: 2023-04-28}
+      optical_after: {<<: *emilia_s2, time: 2023-05-23}
+      dem: {dataset: emilia, path: italy_s1asc_4120.nc, bands: {elevation: DEM}, time: 1}
+      reference: {dataset: emilia, path: italy_s1asc_4120.nc, bands: {mask: MASK}, time: 1}
+    series:
+      descending:
+        inputs:
+          before: &emilia_down {<<: *emilia_up, stack: italy_s1dsc_4120.nc}
+          after: {<<: *emilia_down, period: 2023-05-22}
+      ascending control:
+        inputs:
+          after: {<<: *emilia_up, period: 2023-05-11}
+          optical_before: &emilia_s2_control {<<: *emilia_s2, time: 2023-04-13}
+          optical_after: *emilia_s2
+      descending control:
+        inputs:
+          before: *emilia_down
+          after: {<<: *emilia_down, period: 2023-05-15}
+          optical_before: *emilia_s2_control
+          optical_after: *emilia_s2
+
   - study: earthquake
     name: printed
     kind: printed
@@ -455,6 +484,16 @@ datasets:
       yellow_B_1.bmp: fb95606f2a8748d13c57d60188355908fb68a8b2a76e0d923da2286b3236a09b
       yellow_B_2.bmp: 78c1bad9a7548a3565c6db2574d24e079e4b6df2c869d1948927232ccd99775b
       yellow_B_gt.bmp: d1fc2c49872f4a135a7fde0c9dbd813f11031bf4f0922b978af6e65a78961f65
+
+  emilia:
+    title: "One Sen12Landslides patch of Emilia-Romagna: Sentinel-1, Sentinel-2, a DEM and the slides of 16 May 2023"
+    credit: "Copernicus Sentinel data 2022-2023; Sen12Landslides (Höhn et al. 2025, doi:10.1038/s41597-025-06167-2)."
+    licence: "CC BY 4.0 by the data set's own README; the repository of this copy states none."
+    base: https://raw.githubusercontent.com/rioperezg/Landslide_susceptibility_prediction/14f0889a957db34facf8c3d1918768c087dbfd0b/Landslide_Susceptibility_raw_work/temp
+    files:
+      italy_s1asc_4120.nc: 178a96d582ac7a72b0410fd3f5b3ede788a65eb8de37adad26ba094a7212dbda
+      italy_s1dsc_4120.nc: c798a9d472b8114f5f4b19f1e808817c80e8e38d51a2c406eefd8462c492c7f0
+      italy_s2_4120.nc: 3525821463098a90a0e88a07dbb480a2f1d691d0b3744f6758018ab9f5cb0685
 
   enga:
     title: "Ten Sentinel-1 VV and VH dates before the Enga landslide of 24 May 2024"

@@ -92,10 +92,21 @@ def flag(index: np.ndarray, p: Parameters) -> np.ndarray:
     return scores.as_classes(index >= p.threshold_db, index)
 
 
-def filter_size(scene: Scene, flagged: np.ndarray, p: Parameters) -> np.ndarray:
-    """Drop small objects."""
+def _remark_on_size(scene: Scene, p: Parameters) -> None:
     if scene.grid.pixel_area > p.min_area_m2 > 0:
         note(f"One pixel ({scene.grid.pixel_area:.0f} m²) exceeds min_area_m2: the size filter removes nothing.")
+
+
+def _remark_on_slope(flagged: np.ndarray, degrees: np.ndarray | None) -> None:
+    if degrees is None:
+        note("No `dem`: the slope filter is left out.")
+    elif unknown := np.sum((flagged == 1) & np.isnan(degrees)):
+        note(f"{unknown:,} flagged pixels lie outside the DEM, and are kept.")
+
+
+def filter_size(scene: Scene, flagged: np.ndarray, p: Parameters) -> np.ndarray:
+    """Drop small objects."""
+    _remark_on_size(scene, p)
     return scores.as_classes(objects.drop_small(flagged == 1, scene.grid.pixel_area, p.min_area_m2), flagged)
 
 
@@ -106,11 +117,9 @@ def slope(scene: Scene) -> np.ndarray | None:
 
 def filter_slope(flagged: np.ndarray, degrees: np.ndarray | None, p: Parameters) -> np.ndarray:
     """Drop flat ground. A detection whose slope is unknown is kept."""
+    _remark_on_slope(flagged, degrees)
     if degrees is None:
-        note("No `dem`: the slope filter is left out.")
         return flagged
-    if unknown := np.sum((flagged == 1) & np.isnan(degrees)):
-        note(f"{unknown:,} flagged pixels lie outside the DEM, and are kept.")
     return scores.as_classes((flagged == 1) & ~(degrees <= p.min_slope_deg), flagged)
 
 
@@ -184,6 +193,10 @@ def _optical_baseline(scene: Scene, p: Parameters) -> Result:
 def collect(scene: Scene, index: np.ndarray, stages: Stages, p: Parameters) -> Result:
     """Score the stages ``threshold``, ``size`` and ``slope``, and gather the result."""
     grid, final = scene.grid, stages["slope"]
+    # The notebook applies the filters in its own cells, so their notes are given here too.
+    _remark_on_size(scene, p)
+    if scene.elevation is None or np.isnan(scene.elevation).any():
+        _remark_on_slope(final, slope(scene))
     rows = {
         name: score(scene, called, p) for name, called in (stages | {"cross": flag(cross_drop(scene, p), p)}).items()
     }
