@@ -10,4 +10,6 @@ CARD = Study(
     paper="Identification of Flood Disaster Area using Satellite Images on the South Korean Flood Disaster in 2002",
     cover="fig03",
     streamed=("before", "after"),
+    cover_case="ombria",
+    cover_text="new water from a Sentinel-2 pair",
 )

@@ -21,6 +21,8 @@ MAIN_SCORES = {
     "rmse_nir": "RMSE of the predicted NIR",
     "flagged_percent": "Pixels flagged (%)",
     "water_auc_nir": "AUC of NIR",
+    "water_iou": "IoU of the water",
+    "new_water_percent": "Pixels that are new water (%)",
     "water_percent": "Pixels that are water (%)",
     "water_auc_swir1": "AUC of SWIR1",
 }

@@ -212,21 +212,27 @@ def collect(
     solutions: dict[str, np.ndarray],
     predictions: dict[str, Image],
     p: Parameters,
+    changes: dict[str, Image] | None = None,
+    floods: dict[str, np.ndarray] | None = None,
+    water: Image | None = None,
 ) -> Result:
-    """Difference, map and score the chosen prediction, and gather the result."""
+    """Score the chosen prediction and its maps, and gather the result.
+
+    The difference images, the flood maps and the water maps are made here unless they are given.
+    """
     result = Result("", {}, tables={"table1_paper_scenes": PAPER_SCENES}, work={"scene": scene})
     if (ranks := band_separability(scene)) is not None:
         result.tables["band_separability"] = ranks
         result.scores |= prefixed("water_auc", ranks["auc"])
         if not predictions:
             result.headline = "AUC for water: " + ", ".join(f"{band} {auc:.2f}" for band, auc in ranks["auc"].items())
-    result |= water_map.analyse(scene, p)
+    result |= water_map.analyse(scene, p, water)
     if mixed is None:
         return result
     predicted, values = predictions[p.unmixing], class_table(mixed, solutions)
     result.work |= {"classes": classes, "mixed": mixed, "predicted": predicted}
-    changes = differences(scene, predicted)
-    floods, own_errors = flood_maps(changes, p), {}
+    changes = changes or differences(scene, predicted)
+    floods, own_errors = floods or flood_maps(changes, p), {}
     result.rasters = rasters(scene, predicted, changes, floods) | result.rasters
     if (errors := score_predictions(scene, predictions, p)) is not None:
         result.tables["prediction_rmse"] = errors

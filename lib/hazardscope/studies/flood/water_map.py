@@ -27,7 +27,7 @@ _PLAIN_SIGMA_PX = 1.5
 _MOST_HAZY = 0.5
 
 
-def _dates(scene: Scene) -> list[Image]:
+def usable_images(scene: Scene) -> list[Image]:
     """The images that can show water, the later last, with the bands that they share."""
     if not set(NEEDED) <= set(scene.after):
         return []
@@ -38,7 +38,7 @@ def _dates(scene: Scene) -> list[Image]:
 
 def from_scene(scene: Scene, p: Parameters) -> Estimates:
     """The cloud's brightness and the water's threshold, for those of the two that are not set."""
-    if not (dates := _dates(scene)):
+    if not (dates := usable_images(scene)):
         return {}
     found: Estimates = {}
     if p.cloud_brightness is None:
@@ -67,7 +67,7 @@ def maps(scene: Scene, p: Parameters) -> Image:
     They are ``water``, and ``hazy`` for the part of it that is too bright in SWIR to be sure of. With an earlier image
     there are also ``water_before``, ``new_water`` and the ``plain`` MNDWI rule's new water.
     """
-    if not (dates := _dates(scene)):
+    if not (dates := usable_images(scene)):
         return {}
     p = p.model_copy(update={name: value for name, (value, _) in from_scene(scene, p).items()})
     assert p.cloud_brightness is not None and p.water_threshold is not None
@@ -167,9 +167,9 @@ def summarise(counts: pd.Series, grid: Grid, leads: bool) -> Result:
     return result
 
 
-def analyse(scene: Scene, p: Parameters) -> Result:
-    """The water maps and their scores."""
-    if not (layers := maps(scene, p)):
+def analyse(scene: Scene, p: Parameters, own: Image | None = None) -> Result:
+    """The water maps and their scores. Layers in ``own`` take the place of those of :func:`maps`."""
+    if not (layers := maps(scene, p) | (own or {})):
         note("No green and swir1: water is not mapped.")
         return Result("", {})
     result = summarise(count(layers, references(scene)), scene.grid, leads=scene.before is None)
