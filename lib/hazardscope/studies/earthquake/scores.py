@@ -112,7 +112,9 @@ def map_result(frame: Frame, difference: np.ndarray, correlation: np.ndarray) ->
     return Result("median correlation {median_correlation:.2f}".format(**found), found | frame.scores)
 
 
-def with_buildings(result: Result, judged: pd.DataFrame | None, limits: Thresholds) -> Result:
+def with_buildings(
+    result: Result, judged: pd.DataFrame | None, limits: Thresholds, matrices: dict[str, pd.DataFrame] | None = None
+) -> Result:
     """Add the buildings' calls, scores and tables to a result."""
     if judged is None:
         return result
@@ -125,7 +127,7 @@ def with_buildings(result: Result, judged: pd.DataFrame | None, limits: Threshol
     if len(training := listing(judged, "training")):
         result.scores["training_largest_difference_db"] = training["difference_db"].max()
         result.tables["table1_training_buildings"] = training
-    if matrices := confusion(judged):
+    if matrices := matrices or confusion(judged):
         result.tables |= {"table2_test_buildings": listing(judged, "test"), "table3_accuracy": accuracy_table(matrices)}
         result.tables |= {f"confusion_matrix_{rule}": matrix for rule, matrix in matrices.items()}
         result.headline = "overall accuracy {r_overall_accuracy:.1%} by r, {z_overall_accuracy:.1%} by z".format(

@@ -48,8 +48,8 @@ def change_maps(before: np.ndarray, after: np.ndarray, p: Parameters) -> Change:
     return Change(before, after, d, r, change.z_factor(d, r, p.weight, scale), scale)
 
 
-def lay_over(footprints: pd.DataFrame | None, p: Parameters) -> pd.DataFrame | None:
-    """The footprints, each with its ``layover_m`` (eq. 4) and, as ``imaged``, its outline moved by that much."""
+def with_heights(footprints: pd.DataFrame | None, p: Parameters) -> pd.DataFrame | None:
+    """A copy of the footprints in which each has a ``height``."""
     if footprints is None:
         note("No `footprints`: the maps are made, but no building is judged.")
         return None
@@ -60,6 +60,14 @@ def lay_over(footprints: pd.DataFrame | None, p: Parameters) -> pd.DataFrame | N
     if heights.isna().any():
         note(f"{heights.isna().sum():,} footprints have no `height`; {p.building_height_m:g} m is assumed.")
     table["height"] = heights.fillna(p.building_height_m)
+    return table
+
+
+def lay_over(footprints: pd.DataFrame | None, p: Parameters) -> pd.DataFrame | None:
+    """The footprints, each with its ``layover_m`` (eq. 4) and, as ``imaged``, its outline moved by that much."""
+    table = with_heights(footprints, p)
+    if table is None:
+        return None
     table["layover_m"] = radar.layover_length(table["height"], p.incidence_deg)
     shapes = table.geometry.to_numpy()
     shift = np.outer(
@@ -99,11 +107,14 @@ def _labelled(table: pd.DataFrame, origin: str) -> pd.DataFrame:
     return table
 
 
-def train(buildings: pd.DataFrame | None, p: Parameters) -> Thresholds:
-    """The largest r and smallest z among the collapsed training buildings, unless a parameter sets them."""
+def train(buildings: pd.DataFrame | None, p: Parameters, learnt: Thresholds | None = None) -> Thresholds:
+    """The largest r and smallest z among the collapsed training buildings, unless a parameter sets them.
+
+    ``learnt`` takes the place of those two extremes. With no such building, the paper's thresholds are used.
+    """
     collapsed, chosen = listing(buildings, "training"), {"r": p.r_threshold, "z": p.z_threshold}
     if len(collapsed):
-        learnt = {"r": float(collapsed["correlation"].max()), "z": float(collapsed["z_factor"].min())}
+        learnt = learnt or {"r": float(collapsed["correlation"].max()), "z": float(collapsed["z_factor"].min())}
     else:
         learnt = {rule: PAPER_CHOICES[f"{rule}_threshold"] for rule in chosen}
         if buildings is not None and None in chosen.values():
@@ -146,16 +157,21 @@ def rasters(grid: Grid, difference: np.ndarray, correlation: np.ndarray, z: np.n
 
 
 def collect(
-    pair: Pair | None, maps: Change | None, judged: pd.DataFrame | None, limits: Thresholds, p: Parameters
+    pair: Pair | None,
+    maps: Change | None,
+    judged: pd.DataFrame | None,
+    limits: Thresholds,
+    p: Parameters,
+    matrices: dict[str, pd.DataFrame] | None = None,
 ) -> Result:
-    """Score the calls, and gather the result."""
+    """Score the calls, and gather the result. ``matrices`` are the confusion matrices, if they are counted already."""
     if pair is None or maps is None:
         result = Result("no test building", recover_constants(judged, p))
     else:
         result = map_result(pair.frame, maps.difference, maps.correlation)
         result.rasters = rasters(pair.grid, maps.difference, maps.correlation, maps.z)
     result.work = {"pair": pair, "maps": maps, "judged": judged}
-    return with_buildings(result, judged, limits)
+    return with_buildings(result, judged, limits, matrices)
 
 
 def analyse(inputs: Inputs, p: Parameters) -> Result:
