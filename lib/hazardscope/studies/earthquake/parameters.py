@@ -9,13 +9,14 @@ from pydantic import Field
 
 from hazardscope.data import roles
 from hazardscope.data.roles import Role
+from hazardscope.studies import history
 from hazardscope.studies.frames import RadarParameters
 from hazardscope.studies.pairs import LookSide
 
 MEASURES = ("correlation", "difference_db", "z_factor")
 _NUMBERS = (*MEASURES, "height", "layover_m")
 INPUTS = {
-    "before": roles.RADAR,
+    "before": history.BEFORE,
     "after": roles.RADAR,
     "footprints": Role(geometry=("Polygon",), numeric=("height",)),
     "optical_before": roles.PICTURE,

@@ -11,7 +11,7 @@ from hazardscope.data.grids import Grid
 from hazardscope.errors import InputError
 from hazardscope.methods import change, objects, radar, scores, windows
 from hazardscope.notes import note, warn
-from hazardscope.studies import viewing
+from hazardscope.studies import history, viewing
 from hazardscope.studies.base import Estimates, Inputs, Result
 from hazardscope.studies.earthquake.parameters import DAMAGE, PAPER_CHOICES, Change, Parameters, Thresholds
 from hazardscope.studies.earthquake.scores import listing, map_result, recover_constants, with_buildings
@@ -171,7 +171,8 @@ def collect(
         result = map_result(pair.frame, maps.difference, maps.correlation)
         result.rasters = rasters(pair.grid, maps.difference, maps.correlation, maps.z)
     result.work = {"pair": pair, "maps": maps, "judged": judged}
-    return with_buildings(result, judged, limits, matrices)
+    result = with_buildings(result, judged, limits, matrices)
+    return result | history.of_pair(pair, p.speckle_window_px, p, buildings=judged)
 
 
 def analyse(inputs: Inputs, p: Parameters) -> Result:
