@@ -46,8 +46,8 @@ def series(table: pd.DataFrame) -> str:
     if table.empty:
         return ""
     return (
-        f"No pair has more than {table['flagged_percent'].max():.2f}% of its pixels flagged. Where nothing slid these "
-        "are false alarms, which are fewer in images that were despeckled beforehand."
+        f"No pair has more than {table['flagged_percent'].max():.2f}% of its pixels flagged. In a pair between whose "
+        "dates nothing slid these are false alarms, which are fewer in images that were despeckled beforehand."
     )
 
 
