@@ -9,7 +9,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from hazardscope.methods import kernels
+from hazardscope.methods import blur, kernels
+
+_COMPILED_ABOVE_PIXELS = 500_000  # below this, loading the compiled Gaussian takes longer than it saves
 
 
 def odd_pixels(length_m: float, pixel_size_m: float) -> int:
@@ -70,6 +72,8 @@ def difference_and_correlation(before: np.ndarray, after: np.ndarray, size: int)
 
 def gaussian_mean(values: np.ndarray, sigma: float) -> np.ndarray:
     """The Gaussian-weighted mean of the valid pixels, ``sigma`` in pixels."""
+    if values.size > _COMPILED_ABOVE_PIXELS and values.ndim == 2 and values.dtype == np.float32 and sigma > 0:
+        return blur.gaussian_mean(values, sigma)
     valid = np.isfinite(values)
     total, weight = (
         ndimage.gaussian_filter(layer, sigma, mode="constant")
