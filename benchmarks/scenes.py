@@ -39,8 +39,8 @@ def _pattern(rng: np.random.Generator, scale: float, exponent: float) -> Callabl
     return lambda rows, columns: field[rows[:, 0] % _PERIOD][:, columns % _PERIOD]
 
 
-def write_case(folder: Path, study: str, side: int, footprints: int = 0) -> Path:
-    """A case of ``side`` × ``side`` pixels."""
+def write_case(folder: Path, study: str, side: int, footprints: int = 0, pair: bool = False) -> Path:
+    """A case of ``side`` × ``side`` pixels. A flood ``pair`` has the bands of the water map, and no coarse image."""
     folder.mkdir(parents=True, exist_ok=True)
     rng = np.random.default_rng(0)
     texture, patches, relief = _pattern(rng, 30, 3), _pattern(rng, 150, 4), _pattern(rng, 400, 4)
@@ -61,7 +61,17 @@ def write_case(folder: Path, study: str, side: int, footprints: int = 0) -> Path
 
         return layers
 
-    if study == "flood":
+    def flooded(level: float) -> Layers:
+        def layers(rows: np.ndarray, columns: np.ndarray) -> list[np.ndarray]:
+            land, grain = np.clip(20 * (relief(rows, columns) - level), 0, 1), 0.003 * texture(rows, columns)
+            return [0.07 + 0.02 * land + grain, 0.03 + 0.27 * land + grain, 0.02 + 0.18 * land + grain]
+
+        return layers
+
+    if study == "flood" and pair:
+        for name, level in (("before", -1.2), ("after", -0.7)):
+            inputs[name] = _write(folder / f"{name}.tif", side, 30, ["green", "nir", "swir1"], flooded(level))
+    elif study == "flood":
         for name, layers in (("before", optical(0.5)), ("after", optical(1.2))):
             inputs[name] = _write(folder / f"{name}.tif", side, 30, ["red", "nir"], layers)
         inputs["coarse"] = _write(folder / "coarse.tif", side // 37, 30 * 37, ["red", "nir"], optical(1, 37))

@@ -25,13 +25,14 @@ class Blocks:
     block: tuple[int, int]
 
     @classmethod
-    def of(cls, shape: tuple[int, ...]) -> Blocks:
+    def of(cls, shape: tuple[int, ...], side_px: int | None = None) -> Blocks:
         """The blocks of an image of this shape, which hold about four million pixels."""
         share = math.sqrt(WHOLE_UP_TO_PIXELS / max(1, shape[0] * shape[1]))
         if share >= 1:
             return cls(np.zeros((2, 1, 1), int), (shape[0], shape[1]))
-        block = min(_BLOCK_PX, shape[0]), min(_BLOCK_PX, shape[1])
-        counts = [max(1, int(share * size / _BLOCK_PX)) for size in shape]
+        side_px = side_px or _BLOCK_PX
+        block = min(side_px, shape[0]), min(side_px, shape[1])
+        counts = [max(1, int(share * size / side_px)) for size in shape]
         cell, side = (np.reshape(sizes, (2, 1, 1)) for sizes in (np.divide(shape, counts), block))
         within = np.random.default_rng(0).random((2, *counts)) * (cell - side)
         return cls((np.indices(counts) * cell + within).astype(int), block)
@@ -49,6 +50,14 @@ class Blocks:
             lines.append(np.tile((place >= margin) & (place < side - margin), count))
         return np.outer(*lines)
 
+    def windows(self) -> Iterator[tuple[_Window, _Window]]:
+        """Each block's place in the sample, and in the image."""
+        height, width = self.block
+        for row, column in np.ndindex(self.corners.shape[1:]):
+            top, left = self.corners[:, row, column].tolist()
+            place = slice(row * height, (row + 1) * height), slice(column * width, (column + 1) * width)
+            yield place, (slice(top, top + height), slice(left, left + width))
+
     def pieces(self, part: np.ndarray, corner: tuple[int, int] = (0, 0)) -> Iterator[tuple[_Window, np.ndarray]]:
         """What the part of an image at ``corner`` gives to the sample: each piece's place there, and its values."""
         side, size, first = (np.reshape(pair, (2, 1, 1)) for pair in (self.block, part.shape, corner))
@@ -65,6 +74,6 @@ class Blocks:
         if image.shape == self.shape:
             return image
         sample = np.empty(self.shape, image.dtype)
-        for place, values in self.pieces(image):
-            sample[place] = values
+        for place, window in self.windows():
+            sample[place] = image[window]
         return sample

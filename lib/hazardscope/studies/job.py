@@ -89,17 +89,21 @@ class Job:
         return self.card.parameters.resolve(self.from_product, self.case.parameters, self.overrides)
 
     def from_scene(self, opened: Inputs | None = None) -> Estimates:
-        """What the scene gives for the values that nobody set. Of a scene too large to load, a close-up is asked."""
+        """What the scene gives for the values that nobody set.
+
+        Of a scene too large to load, a close-up is asked, and the study's ``from_whole`` may overrule it.
+        """
         if "estimates" not in self._kept and (estimate := self.card.from_scene):
-            at_hand = opened or self.open()
+            at_hand, overruled = opened or self.open(), {}
             if self._is_large(at_hand):
                 grid = grids.working_grid(at_hand[self.card.streamed[0]].grid, self.given.pixel_size_m)
                 seen: Inputs = inputs.read_within(at_hand, self.close_up(at_hand, grid), grid)
+                overruled = self.card.from_whole(at_hand, grid, self.given) if self.card.from_whole else {}
             else:
                 seen = self.load(at_hand)
             if not opened:  # so that they need not be simulated or checked a second time
                 self._kept["opened"] = at_hand
-            found = estimate(seen, self.given)
+            found = estimate(seen, self.given) | overruled
             self._kept["estimates"] = {name: pair for name, pair in found.items() if not self.given.is_set(name)}
         return self._kept.get("estimates", {})
 

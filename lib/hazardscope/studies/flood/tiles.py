@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -11,13 +12,38 @@ import pandas as pd
 import xarray as xr
 
 from hazardscope.data import grids
+from hazardscope.data.bands import close_files
 from hazardscope.data.grids import Grid
 from hazardscope.methods import scores, unmixing
-from hazardscope.studies.base import Inputs, Result
+from hazardscope.methods.sampling import Blocks
+from hazardscope.notes import silenced
+from hazardscope.studies.base import Estimates, Inputs, Result
 from hazardscope.studies.flood import _improved_tiles, steps, water_map
 from hazardscope.studies.flood import scores as scoring
 from hazardscope.studies.flood.parameters import Image, Parameters, Scene
 from hazardscope.tiles.engine import Stream, Tile, corner, map_scores
+
+_BLOCK_PX = 200  # a hundred of them make the sample; each is read on its own
+
+
+def from_whole(inputs: Inputs, grid: Grid, p: Parameters) -> Estimates:
+    """The water map's values, from blocks all over a large scene, whose middle may be all water or all cloud."""
+    if not set(water_map.NEEDED) <= set(inputs["after"].bands) or None not in (p.cloud_brightness, p.water_threshold):
+        return {}
+    blocks, dates = Blocks.of(grid.shape, _BLOCK_PX), {}
+    side_by_side = Grid(grid.crs, grid.transform, blocks.shape)
+    for date in ("before", "after"):
+        image: Image = defaultdict(partial(np.empty, blocks.shape, np.float32))
+        for place, window in blocks.windows():
+            part = grid.part(*window)
+            for band, values in grids.onto(inputs[date].near(part), part, date).data_vars.items():
+                image[str(band)][place], units = values.to_numpy(), values.attrs["units"]
+        dates[date] = side_by_side.scene(image, units)
+        close_files()
+    if not set(water_map.NEEDED) <= set(dates["before"]):
+        del dates["before"]
+    with silenced():
+        return water_map.from_scene(steps.align(dates, p, side_by_side), p)
 
 
 def _before(inputs: Inputs, tile: Tile) -> dict[str, np.ndarray]:
