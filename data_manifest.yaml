@@ -236,7 +236,7 @@ cases:
     title: Narrabeen, 2022, 15 Sentinel-2 scenes averaged to 34 m, against CoastSat's and SHOREX's lines
     credit: The references come from the same images, and are not surveys. CoastSat's is moved back 5 m east and 5 m south.
     parameters: {pixel_size_m: 34}
-    # The notebook walks through 06-23, whose error by the paper's method is the median of the series.
+    # The notebook walks through 06-23.
     # Left out: 02-13 and 03-10 (cloudy) and 01-14 (no CoastSat line). From 01-29 the files carry an
     # offset that they do not record.
     inputs:

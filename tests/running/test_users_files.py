@@ -14,10 +14,13 @@ from scipy import ndimage
 
 import hazardscope
 from hazardscope.data import grids, products
+from hazardscope.data.manifest import read_case_file
 from hazardscope.simulate import fields
 from hazardscope.studies import STUDIES
+from hazardscope.studies.job import Job
 
-EXAMPLES = re.findall(r"```yaml\n(study: (\w+)\ninputs:.*?)```", (ROOT / "docs/cases.md").read_text("utf-8"), re.S)
+MANUAL = (ROOT / "docs/cases.md").read_text("utf-8")
+EXAMPLES = re.findall(r"```yaml\n(study: (\w+)\ninputs:.*?)```", MANUAL.partition("## More than one pair")[0], re.S)
 
 
 def write_the_manuals_files(folder):
@@ -63,9 +66,7 @@ def test_an_example_of_the_manual_gives_the_files_that_it_names(tmp_path, main, 
     write_the_manuals_files(tmp_path)
     (tmp_path / "event.yaml").write_text(text)
     assert main("apply", tmp_path / "event.yaml", "--out", tmp_path / "out")[0] == 0
-    promised = (
-        (ROOT / "docs/cases.md").read_text("utf-8").partition(text)[2].partition("Results:")[2].partition("\n\n")[0]
-    )
+    promised = MANUAL.partition(text)[2].partition("Results:")[2].partition("\n\n")[0]
     assert set() < set(re.findall(r"`(\w+\.(?:tif|gpkg))`", promised)) <= set(metrics_of(tmp_path / "out")["files"])
     found = metrics_of(tmp_path / "out")["scores"]
     if study == "earthquake":
@@ -81,6 +82,14 @@ def test_an_example_of_the_manual_gives_the_files_that_it_names(tmp_path, main, 
         "shoreline": ("within_17_m_percent", 100),
     }[study]
     assert found[score] >= least
+
+
+def test_the_manuals_further_examples_are_valid_cases(tmp_path):
+    examples = re.findall(r"```yaml\n(study: .*?)```", MANUAL.partition("## More than one pair")[2], re.S)
+    assert len(examples) == 5
+    for text in examples:
+        (tmp_path / "event.yaml").write_text(text)
+        assert Job.prepare(read_case_file(tmp_path / "event.yaml"), {}).case.sources
 
 
 @pytest.mark.parametrize("trait", ["feet", "classes", "180 degrees", "tiles"])

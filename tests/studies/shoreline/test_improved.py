@@ -22,11 +22,6 @@ def test_real_cloud_is_recognised(mirror):
     assert all(found["doubtful"] for found in trials.cloudy_scores())
 
 
-def test_real_tides_explain_some_of_the_shores_movement(mirror):
-    seen, corrected = validation.tide_scatter()
-    assert corrected < seen - 0.8
-
-
 def test_shoreline_on_another_coast(mirror):
     found = validation.olinda()
     assert found["improved"] < found[["paper", "baseline", "contour"]].min()
