@@ -9,4 +9,6 @@ CARD = Study(
     authors="Deguchi, Araki, Nakaue, Shimizu and Hattori",
     paper="Detection of shoreline by ASTER image and the difference between detected and surveyed shoreline",
     cover="fig01",
+    cover_case="olinda",
+    cover_text="The shoreline at Olinda, from Landsat",
 )

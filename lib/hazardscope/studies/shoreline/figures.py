@@ -36,15 +36,7 @@ def site(scene: Scene) -> Figure:
     ratios = [max(0.5, min(2.2, 1.3 * columns / rows)), 1][: 1 + placed]
     axes = list(figure.subplots(1, 1 + placed, squeeze=False, width_ratios=ratios).flat)
     maps.frame(axes[0], scene.grid)
-    bands = (scene.infrared, "nir" if "nir" in scene.bands else scene.infrared, "green")
-    limits = [(0, maps.stretch(scene.bands[band], percent=0.3)[1] * 1.1) for band in bands]
-    maps.show_composite(
-        axes[0],
-        scene.grid,
-        [scene.bands[band] for band in bands],
-        limits,
-        [band.upper() if band != "green" else "Green" for band in bands],
-    )
+    maps.show_composite(axes[0], scene.grid, *_false_colour(scene))
     if "reference" in scene.shores:
         beach = shapely.linestrings(transects.segments(scene.shores["reference"].geometry))
         maps.show_outlines(axes[0], beach, "Reference", style.YELLOW, linewidths=1.2)
@@ -54,6 +46,14 @@ def site(scene: Scene) -> Figure:
     style.titles(axes, "The image", "Location")
     style.legend(figure, 4)
     return figure
+
+
+def _false_colour(scene: Scene) -> tuple[list[np.ndarray], list[maps.Limits], list[str]]:
+    """The bands that are shown as red, green and blue, with their limits and their names."""
+    names = (scene.infrared, "nir" if "nir" in scene.bands else scene.infrared, "green")
+    bands = [scene.bands[name] for name in names]
+    limits = [(0.0, maps.stretch(band, percent=0.3)[1] * 1.1) for band in bands]
+    return bands, limits, [name.upper() if name != "green" else "Green" for name in names]
 
 
 def surveys(scene: Scene) -> Figure | None:

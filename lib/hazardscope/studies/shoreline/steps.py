@@ -52,8 +52,13 @@ def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
 
 def find_mixed(scene: Scene, index: np.ndarray, p: Parameters, coast: Coast | None = None) -> Mixed:
     """Find the mixed pixels, put them in order along the shore, and split them into terciles."""
-    coast, size = coast or coasts.survey(scene, index, p), scene.grid.pixel_size
-    sea, candidates = shoreline.sea_and_mixed(coast.index, p.jump, coast.sea, p.mixed_above)
+    coast = coast or coasts.survey(scene, index, p)
+    return put_in_order(scene, coast, *shoreline.sea_and_mixed(coast.index, p.jump, coast.sea, p.mixed_above), p)
+
+
+def put_in_order(scene: Scene, coast: Coast, sea: np.ndarray, candidates: np.ndarray, p: Parameters) -> Mixed:
+    """Chain the ``candidates`` along the edge of the ``sea``, and keep those of long lines that can be seen."""
+    size = scene.grid.pixel_size
     # A line is traced through gaps in the image and cut afterwards, so that its pieces are not dropped as short.
     traced = shoreline.trace(sea, candidates | ~coast.known, max(p.max_gap_m / size, 1.5))
     long = [chain for chain in traced if np.hypot(*np.diff(chain, axis=0).T).sum() * size >= p.min_length_m]
@@ -71,11 +76,17 @@ def _pieces(chain: np.ndarray, seen: np.ndarray) -> list[np.ndarray]:
     return [chain[start:stop] for start, stop in ends if stop - start > 1]
 
 
-def place(scene: Scene, index: np.ndarray, mixed: Mixed, subpixel: bool = True) -> gpd.GeoDataFrame:
-    """Join the points of the mixed pixels into lines; without ``subpixel``, join the pixels' centres."""
+def place(
+    scene: Scene, index: np.ndarray, mixed: Mixed, subpixel: bool = True, shifts: np.ndarray | None = None
+) -> gpd.GeoDataFrame:
+    """Join the points of the mixed pixels into lines; without ``subpixel``, join the pixels' centres.
+
+    ``shifts`` replaces the paper's rule. It holds, for each row and column, the point's offset down and to the right.
+    """
     pixels = np.concatenate([np.empty((0, 2), int), *mixed.chains])
     graded = mixed.coast.index if mixed.coast else index
-    points = pixels + subpixel * shoreline.offsets(graded, mixed.sea, pixels, mixed.limits)
+    moves = shoreline.offsets(graded, mixed.sea, pixels, mixed.limits) if shifts is None else shifts[tuple(pixels.T)]
+    points = pixels + subpixel * moves
     parts = np.split(points, np.cumsum([len(chain) for chain in mixed.chains]))[:-1]
     lines = [_to_gaps(part, chain, index) for part, chain in zip(parts, mixed.chains, strict=True)]
     on_map = [np.column_stack(scene.grid.transform @ tuple(line[:, ::-1].T + 0.5)) for line in lines]
@@ -92,14 +103,19 @@ def _to_gaps(points: np.ndarray, chain: np.ndarray, index: np.ndarray) -> np.nda
     return np.vstack([first, points, last])[np.r_[stops[0], np.ones(len(points), bool), stops[1]]]
 
 
-def measure(scene: Scene, index: np.ndarray, mixed: Mixed, p: Parameters) -> pd.DataFrame | None:
-    """The error at each station of the paper's line, of the pixel centres, and of a line that ignores the image."""
+def measure(
+    scene: Scene, index: np.ndarray, mixed: Mixed, p: Parameters, error: np.ndarray | None = None
+) -> pd.DataFrame | None:
+    """The error at each station of the paper's line, of the pixel centres, and of a line that ignores the image.
+
+    ``error`` gives the first of these, if it is measured already.
+    """
     if (at := stations(scene, index, mixed, "reference")) is None:
         return None
     points, along = at[0], at[0] @ transects.main_axis(at[0])
     table = pd.DataFrame({"alongshore_m": along - along.min(), "x": points[:, 0], "y": points[:, 1]})
-    for name, subpixel in (("thirds", True), ("centres", False)):
-        table[name] = line_error(at, place(scene, index, mixed, subpixel), p)
+    table["thirds"] = line_error(at, place(scene, index, mixed), p) if error is None else error
+    table["centres"] = line_error(at, place(scene, index, mixed, subpixel=False), p)
     table["fixed"] = _fixed_line_error(scene, *at, p)
     return table.sort_values("alongshore_m", ignore_index=True)
 
