@@ -44,7 +44,9 @@ class Explorer(sliders.Explorer):
     def headline(self, view: sliders.View) -> str:
         """The view's main score, and the share of the reference that it rests on."""
         matched = view.scores.get("matched_percent")
-        return super().headline(view) + ("" if matched is None else f", on {int(matched)}% of the reference")
+        if matched is None:
+            return f"{view.scores['length_m'] / 1000:.1f} km of shoreline"
+        return f"{super().headline(view)}, on {int(matched)}% of the reference"
 
     def sweep(self, name: str, values: Iterable[object] | None = None) -> Figure | None:
         """The score against one parameter, with the share of the reference met written over each point."""
@@ -82,8 +84,9 @@ class Explorer(sliders.Explorer):
 
         def marks(ax: Axes) -> None:
             if at is not None:
-                ax.plot(*at[0].T, ".", color=style.SKY, markersize=2, label="Reference")
-            maps.show_outlines(ax, lines.geometry, "Extracted", style.RED, linewidths=1.3)
+                ax.plot(*at[0].T, ".", color=style.SKY, markersize=2, zorder=3, label="Reference")
+            maps.show_outlines(ax, lines.geometry, None, style.INK, linewidths=2)
+            maps.show_outlines(ax, lines.geometry, "Extracted shoreline", style.YELLOW, linewidths=1.1)
 
         def draw(ax: Axes) -> None:
             maps.frame(ax, scene.grid, self._bounds())
