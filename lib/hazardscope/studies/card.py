@@ -84,7 +84,12 @@ class Study:
         from hazardscope.studies import history, history_tiles
 
         signal = self.signal(parameters) if self.signal else history.Signal(parameters.speckle_window_px)
-        return result | history_tiles.stream(run, inputs, signal, parameters)
+        added = history_tiles.stream(run, inputs, signal, parameters)
+        # As in one piece, the stack's part of the headline stands between the paper's and the improved method's.
+        result.headline, mark, rest = result.headline.partition("; improved")
+        result |= added
+        result.headline += mark + rest
+        return result
 
     def analyse(self, inputs: Inputs, parameters: Any) -> Result:
         """The paper's method and, unless it is switched off, the improved one."""
