@@ -84,7 +84,7 @@ class Explorer(sliders.Explorer):
 
         def marks(ax: Axes) -> None:
             if at is not None:
-                ax.plot(*at[0].T, ".", color=style.SKY, markersize=2, zorder=3, label="Reference")
+                ax.plot(*at[0].T, ".", color=style.SKY, markersize=2, zorder=1, label="Reference")
             maps.show_outlines(ax, lines.geometry, None, style.INK, linewidths=2)
             maps.show_outlines(ax, lines.geometry, "Extracted shoreline", style.YELLOW, linewidths=1.1)
 
