@@ -15,14 +15,14 @@ _RMSE = (
 _FLOOD_IN_COARSE = "the coarse image postdates a flood, whose change follows no class of the earlier image"
 
 SUMMARY = (
-    "The paper's finding on bands holds on a real flood: water is darkest in SWIR, and the visible bands show it "
-    "poorly. On a real change of season, unmixing predicts the red and NIR bands better than the old image does, "
-    "though in red no better than plain upsampling. It "
-    "does not transfer to a coarse image taken after a flood, which the paper does not ask of it. Whether the "
-    "difference image finds real damage is unknown, since no public set at hand has the three images and a damage "
-    "map. In simulation it does far better than before − after, but its NIR band does worse than its red band, or "
-    "than the later image's NDVI with no prediction at all. The repeat cycle and one date are "
-    "misprinted."
+    "The paper's finding on bands holds on a real flood: the shortwave infrared (SWIR) tells water from land best, "
+    "and the visible bands do so poorly. On a real change of season, unmixing predicts the red and near-infrared "
+    "(NIR) bands better than the old image does, though in red no better than a smooth enlargement of the coarse "
+    "image. It does not transfer to a coarse image taken after a flood, which the paper does not ask of it. Whether "
+    "the difference image finds real damage is unknown, since no public set at hand has the three images and a damage"
+    " map. At the simulated Muju it does far better than before − after, but its NIR band does worse than its red "
+    "band, or than the later image's greenness (NDVI) with no prediction at all. Landsat's repeat cycle and one date "
+    "are misprinted."
 )
 
 
