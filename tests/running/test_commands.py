@@ -138,7 +138,7 @@ def test_a_folder_left_between_two_renames_is_recovered(tmp_path):
 def test_list_and_fetch(tmp_path, main, mirror, monkeypatch):
     assert main("fetch", "tsunami", "--mirror", tmp_path / "class")[0] == 0
     monkeypatch.setenv("HAZARDSCOPE_MIRROR", str(tmp_path / "class"))
-    states = {tuple(line.split()[:2]): line.split()[3] for line in main("list")[1].splitlines()}
+    states = {tuple(line.split()[:2]): line.split()[3] for line in main("list")[1].splitlines() if line[0] != " "}
     assert [states["tsunami", "ottawa"], states["flood", "boreas"], states["flood", "simulated"]] == [
         "mirror",
         "not",

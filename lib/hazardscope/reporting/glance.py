@@ -31,6 +31,11 @@ def glance(out: Path, runs: Mapping[str, Metrics]) -> bytes | None:
     for ax, (label, study) in zip(axes, labels.items(), strict=False):
         ax.imshow(Image.open(io.BytesIO((out / label / "cover.png").read_bytes())).convert("RGB"))
         source = "simulated data" if runs[label]["kind"] == "simulated" else "real data"
-        ax.set_title(textwrap.fill(f"{study.name.capitalize()}: {study.cover_text} ({source})", 58), size=9)
+        ax.set_title(
+            textwrap.fill(
+                f"{study.name.capitalize()}: {study.cover_text[:1].lower()}{study.cover_text[1:]} ({source})", 58
+            ),
+            size=9,
+        )
     credits = " ".join(dict.fromkeys(runs[label]["credit"] for label in labels))
     return render(figure, "", f"Cases: {', '.join(labels)}. {credits}", ["png"])["png"]

@@ -97,14 +97,17 @@ class Run:
         self._captions[f"{name}.{extension}"] = caption
         display(Image(rendered["png"], format="png", alt=f"{caption} {KIND_LABELS[self.case.kind]}."))
 
-    def look(self, description: str) -> None:
-        """Show the figure that a cell has drawn with pyplot, with the case's kind beneath it. It is not saved."""
+    def look(self, description: str, made_up: bool = False) -> None:
+        """Show the figure that a cell has drawn with pyplot, with the case's kind beneath it. It is not saved.
+
+        A picture of ``made_up`` numbers says that in place of the case's kind.
+        """
         from matplotlib import pyplot
 
-        figure = pyplot.gcf()
-        picture = render(figure, "", self._footer, ["png"])["png"]
+        figure, kind = pyplot.gcf(), "Made-up numbers, not an observation" if made_up else KIND_LABELS[self.case.kind]
+        picture = render(figure, "", kind if made_up else self._footer, ["png"])["png"]
         pyplot.close(figure)
-        display(Image(picture, format="png", alt=f"{description} {KIND_LABELS[self.case.kind]}."))
+        display(Image(picture, format="png", alt=f"{description} {kind}."))
 
     def panel(self, explorer: Explorer) -> None:
         """Show sliders for a study's key parameters."""

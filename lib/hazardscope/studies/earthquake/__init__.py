@@ -9,6 +9,7 @@ CARD = Study(
     authors="Bahri, Liu, Yamazaki and Sasagawa",
     paper="Damage assessment of buildings in Kathmandu due to the 2015 Nepal earthquake using TerraSAR-X imagery",
     cover="fig02",
+    bytes_per_pixel=40,
     cover_text="Collapsed buildings, from a radar pair",
     streamed=("before", "after"),
 )

@@ -23,6 +23,7 @@ CARD = Study(
     authors="Liu and Yamazaki",
     paper="Damage detection of Izu-Oshima due to the 2013 Typhoon No. 26 using airborne SAR imagery",
     cover="fig01",
+    bytes_per_pixel=75,
     cover_text="Forest stripped by slides, from radar",
     streamed=("before", "after"),
     example=EXAMPLE,

@@ -10,5 +10,6 @@ CARD = Study(
     paper="Development of a method for estimating flood area, volume and damage using remote sensing data",
     cover="fig2-2",
     streamed=("before", "after"),
+    bytes_per_pixel=80,
     cover_text="houses washed away, and houses left",
 )
