@@ -13,7 +13,9 @@ _FAIR_KAPPA = 0.4
 
 SUMMARY = (
     "The paper's arithmetic holds, and on a simulated town its method finds where houses were washed away. "
-    "A total near the truth hides many false and missed houses there, which cancel. "
+    "That town has a steel mast that keeps the two dates' maxima close, as the paper's were, and the printed NCI "
+    "threshold depends on it. With our own rule for turning pixels into houses, a total near the truth hides many "
+    "false and missed houses. "
     "Its two thresholds can each be read in two ways, and the printed NCI threshold does not transfer to another "
     "sensor. Whether 3,168 is right, and whether they are the right houses, is unknown: no real radar pair with "
     "labelled buildings has been tested."
@@ -38,11 +40,11 @@ ROWS = [
     ),
     Row(
         "Sign of eq. 2",
-        "μ − cσ of the histogram picks out buildings",
+        "μ − cσ of a histogram picks out buildings; the text does not say of which pixels",
         "koriyama",
         "With the whole image's histogram it keeps {thresholds[minus_before][kept_percent]:.0f}% of a real town, and "
-        "at least half of any image; μ + cσ keeps {thresholds[plus_before][kept_percent]:.0f}%. With a histogram of "
-        "sampled buildings, which the text also allows, the minus sign is right",
+        "at least half of any image; μ + cσ keeps {thresholds[plus_before][kept_percent]:.0f}%. So the sign is a "
+        "misprint, or the histogram is of sample buildings, which the text neither states nor rules out",
         verdict=AMBIGUOUS,
     ),
     Row(
@@ -84,7 +86,8 @@ ROWS = [
         "3,168 houses washed away",
         found=(
             "{washed_away:,} points for {footprints_truly_washed:,} lost houses. Paired one to one, their precision is "
-            "{count_precision:.2f} and their recall {count_recall:.2f}"
+            "{count_precision:.2f} and their recall {count_recall:.2f}. Taking c = 1, and one house for each patch, "
+            "are our choices"
         ),
         verdict=NEEDS_SCENES,
     ),

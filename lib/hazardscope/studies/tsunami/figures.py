@@ -33,7 +33,9 @@ def flow(scene: Scene, p: Parameters) -> Figure:
     east, north = layover_m(p)
     sign, side = "+" if p.building_rule == "plus" else "−", "≤" if p.nci_rule == "below" else "≥"
     things = "Building" if p.objects == "buildings" else "Bright"
-    moved = f"Undo layover of {east:z.1f} m east, {north:z.1f} m north" if east or north else "Layover is not undone"
+    across, along = "west" if east < 0 else "east", "south" if north < 0 else "north"
+    shift = f"{abs(east):.1f} m {across}, {abs(north):.1f} m {along}"
+    moved = f"Undo layover of {shift}" if east or north else "Layover is not undone"
     boxes = {
         "before": (0.25, 0, "Radar image before, as σ⁰"),
         "after": (0.6, 0, "Radar image after, as σ⁰"),
@@ -131,12 +133,15 @@ def close_ups(scene: Scene, images: Dates, buildings: gpd.GeoDataFrame, p: Param
     for ax, image in zip(radar_axes, images, strict=True):
         drawn = maps.show_field(ax, grid, decibels(image), None, "gray", limits)
     label = f"Counted: {class_names(p)[WASHED_AWAY][0].lower()}"
+    # The points have had their layover undone, and the radar images have not.
+    imaged = lost if p is None else lost.translate(*layover_m(p))
     for ax in radar_axes:
-        ax.scatter(lost.x, lost.y, 16, "none", edgecolors=style.ORANGE, linewidths=0.8, label=label)
+        ax.scatter(imaged.x, imaged.y, 16, "none", edgecolors=style.ORANGE, linewidths=0.8, label=label)
     maps.colour_bar(drawn, axes, pairs.level_label(images[0]))
     if both:
         for ax, date in zip(axes[1::2], ("before", "after"), strict=True):
             pairs.show_picture(ax, grid, scene.optical[date])
+            ax.scatter(lost.x, lost.y, 16, "none", edgecolors=style.ORANGE, linewidths=0.8)
     names = ("Radar, before", "Optical, before", "Radar, after", "Optical, after")
     style.titles(axes, *(names if both else names[::2]))
     style.legend(figure)
