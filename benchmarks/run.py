@@ -123,8 +123,8 @@ def whole_scenes(scratch: Path) -> list[str]:
     return [
         "## Whole scenes",
         "`hazardscope apply`, start-up and hashing included, on every core. The floor is the seconds that rasterio "
-        "alone needs, on one thread, to read each input once and write each result raster. Every run includes the improved "
-        "method.",
+        "alone needs, on one thread, to read each input once and write each result raster. Every run includes the "
+        "improved method.",
         markdown.table(["Study", "Pixels", "Seconds", "Floor", "Times the floor", "Peak GB"], rows),
         f"100,000 footprints add {seconds - bare:.0f} s to a 4,000² earthquake pair.",
     ]
