@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import itertools
+import math
 import sys
 import warnings
 from collections import deque
@@ -38,6 +39,7 @@ from hazardscope.methods import kernels, scores
 _TILE_SHAPE = 256, 4096
 _GDAL_CACHE_BYTES = 300 * 2**20
 _MAX_THREADS, _BATCH = 4, 4
+_BATCH_PIXELS = 2**21  # finished tiles wait in memory to be written, and may have a dozen bands
 _AHEAD = 3  # batches under way, so that no thread idles at the end of one
 
 # rasterio hides this warning about its own scratch files in a way that fails when threads work side by side.
@@ -151,11 +153,12 @@ class Stream(ExitStack):
         self.overviews: dict[str, dict[str, np.ndarray]] = {}
 
     def __enter__(self) -> Self:
-        self._batch = max(1, min(_BATCH, _BATCH * 2**20 // (self._tile_px or 1) ** 2))
+        pixels = self._tile_px**2 if self._tile_px else math.prod(_TILE_SHAPE)
+        self._batch = max(1, min(_BATCH, _BATCH_PIXELS // pixels))
         if self._address:
             client = self.enter_context(_connect(self._address))
             self._options = {"scheduler": client}
-            self._batch = max(self._batch, min(sum(client.nthreads().values()), 4 * self._batch))
+            self._batch = max(self._batch, min(sum(client.nthreads().values()), 8 * self._batch))
         else:
             pool = self.enter_context(ThreadPoolExecutor(min(kernels.threads(), _MAX_THREADS)))
             self._options = {"scheduler": "threads", "pool": pool}
