@@ -42,7 +42,8 @@ def align(inputs: Inputs, p: Parameters) -> Scene:
     mask = _depth_and_extent(inputs["water"], grid, elevation, "water")[1] if "water" in inputs else None
     if mask is not None and "image" in inputs:
         note("Both `water` and `image` are given: `water` is used.")
-    index = _index(inputs["image"], grid, p) if mask is None else None
+    bands = _bands(inputs["image"], grid, p) if mask is None else None
+    index = None if bands is None else water.mlswi(*bands)
     truth = (
         _depth_and_extent(inputs["reference"], grid, elevation, "reference") if "reference" in inputs else (None, None)
     )
@@ -65,6 +66,7 @@ def align(inputs: Inputs, p: Parameters) -> Scene:
         landmarks=vectors.get("landmarks"),
         screen_edges=p.screen_edges,
         reference_is_level=truth[0] is not None and "depth" not in inputs["reference"],
+        bands=bands,
     )
 
 
@@ -85,12 +87,12 @@ def _gauges(table: gpd.GeoDataFrame, grid: Grid, zones: np.ndarray) -> gpd.GeoDa
     return table[~unused]
 
 
-def _index(image: xr.Dataset, grid: Grid, p: Parameters) -> np.ndarray:
+def _bands(image: xr.Dataset, grid: Grid, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
     if image["nir"].attrs["units"] != "reflectance":
         raise InputError("input image: the MLSWI needs reflectance, not digital numbers; give `scale`")
     image = grids.onto(image, grid, "image", "nearest")
     band = p.swir_band if p.swir_band in image else next(name for name in ("swir1", "swir2") if name in image)
-    return water.mlswi(image["nir"].to_numpy(), image[band].to_numpy())
+    return image["nir"].to_numpy(), image[band].to_numpy()
 
 
 def _depth_and_extent(

@@ -73,6 +73,7 @@ class Scene:
     landmarks: gpd.GeoDataFrame | None = None
     screen_edges: bool = True
     reference_is_level: bool = False
+    bands: tuple[np.ndarray, np.ndarray] | None = None  # the NIR and SWIR reflectance that ``index`` is made from
 
 
 @dataclass

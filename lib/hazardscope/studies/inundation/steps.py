@@ -98,13 +98,14 @@ def smooth(scene: Scene, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
     return terrain.smooth_keeping_ridges(scene.elevation, windows.odd_pixels(p.smoothing_m, scene.grid.pixel_size))
 
 
-def shore_levels(scene: Scene, excess: np.ndarray, ground: np.ndarray) -> np.ndarray:
-    """Rows of (row, column, level, zone, step) along the water's edge.
+def shore_levels(scene: Scene, excess: np.ndarray, ground: np.ndarray, edges: np.ndarray | None = None) -> np.ndarray:
+    """Rows of (row, column, level, zone, step) along the water's edge, from among ``edges`` if they are given.
 
     An extent that is given often ends where the water does not: at a coast, a river that it leaves out, a clip or
     a hole. Unless ``screen_edges`` is off, such edges are left out.
     """
-    edges = water.edge_levels(excess, ground, scene.zones)
+    if edges is None:
+        edges = water.edge_levels(excess, ground, scene.zones)
     if scene.mask is None or not scene.screen_edges or not len(edges):
         return edges
     kept = _levels.are_shores(edges[:, :2], scores.as_classes(excess >= 0, excess), ground, scene.grid.pixel_size)
@@ -132,19 +133,25 @@ def _planes_by_zone(scene: Scene, points: np.ndarray, settings: pd.DataFrame, p:
     return layers
 
 
+def water_surface(scene: Scene, edges: np.ndarray, settings: pd.DataFrame, p: Parameters) -> np.ndarray:
+    """The mean height of the moving planes through the edge levels, in wet and dry cells alike."""
+    return _planes_by_zone(scene, edges, settings, p)[0].copy()
+
+
 def fill(
     scene: Scene, excess: np.ndarray, ground: np.ndarray, edges: np.ndarray, settings: pd.DataFrame, p: Parameters
 ) -> Flood:
     """The flood under the moving planes through the edge levels."""
-    surface = _planes_by_zone(scene, edges, settings, p)[0].copy()
-    return flood_under(surface, scores.as_classes(excess >= 0, excess), ground)
+    return flood_under(water_surface(scene, edges, settings, p), scores.as_classes(excess >= 0, excess), ground)
 
 
-def flood_under(surface: np.ndarray, wet: np.ndarray, ground: np.ndarray) -> Flood:
-    """Level and depth in the wet cells. Depth is 0 where it would be negative."""
+def flood_under(surface: np.ndarray, wet: np.ndarray, ground: np.ndarray, depth: np.ndarray | None = None) -> Flood:
+    """Level and depth in the wet cells. Unless it is given, depth is level minus ground, and never below 0."""
     level = np.where(wet == 1, surface, np.nan)
-    depth = level - ground
-    negative = 100 * scores.mean(scores.as_classes(depth < 0, depth))
+    difference = level - ground
+    negative = 100 * scores.mean(scores.as_classes(difference < 0, difference))
+    if depth is None:
+        depth = np.where(wet == 0, 0, np.maximum(difference, 0))
     if not np.any(wet == 1):
         note("No clear cell is water, so the result is empty.")
     elif unreached := np.sum((wet == 1) & np.isnan(surface)):
@@ -160,15 +167,21 @@ def flood_under(surface: np.ndarray, wet: np.ndarray, ground: np.ndarray) -> Flo
         )
     if (deepest := np.max(depth, where=np.isfinite(depth), initial=0)) > _doubts.IMPLAUSIBLE_DEPTH_M:
         warn(f"depths reach {deepest:.0f} m; check that the extent fits the DEM.")
-    return Flood(wet, surface, level, np.where(wet == 0, 0, np.maximum(depth, 0)), negative)
+    return Flood(wet, surface, level, depth, negative)
 
 
-def velocity(scene: Scene, flood: Flood, settings: pd.DataFrame, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
-    """Manning's velocity (east, north). The slope comes from planes fitted again, to the levels of the wet cells."""
+def slopes(scene: Scene, flood: Flood, settings: pd.DataFrame, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
+    """The level's rise per metre east and north, from planes fitted again, to the levels of the wet cells."""
     some = scores.overview(flood.level.shape)  # the surface is smooth, so a large one need not give every cell
     rows, columns = (index * some[0].step for index in np.nonzero(np.isfinite(flood.level[some])))
     points = np.column_stack([rows, columns, flood.level[rows, columns], scene.zones[rows, columns]])
     _, east, north = _planes_by_zone(scene, points, settings, p)
+    return east, north
+
+
+def velocity(scene: Scene, flood: Flood, settings: pd.DataFrame, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
+    """Manning's velocity (east, north), down the level's slope."""
+    east, north = slopes(scene, flood, settings, p)
     return water.manning(np.where(flood.wet == 1, flood.depth, np.nan), east, north, p.manning_n)
 
 
