@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import threading
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from contextlib import closing, contextmanager
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -88,15 +88,28 @@ def cube_layers(path: Path, variable: str, source: Source, name: str) -> list[La
     return layers
 
 
+@lru_cache(maxsize=8)
+def _described(path: Path, group: str, state: tuple[int, ...]) -> tuple[xr.Dataset, Any]:
+    """A NetCDF file's variables, not yet read, and its store, which reopens it. A stack asks for them at every date."""
+    store = xr.backends.NetCDF4DataStore.open(path, group=group or None)
+    with closing(store):
+        return xr.open_dataset(store, mask_and_scale=False, decode_times=False, cache=False), store
+
+
 @contextmanager
 def _opened(path: Path, group: str, name: str) -> Iterator[xr.Dataset]:
-    options: dict[str, Any] = {"engine": "zarr", "consolidated": False} if path.is_dir() else {"engine": "netcdf4"}
     try:
-        with (
-            _lock,
-            xr.open_dataset(path, group=group or None, mask_and_scale=False, decode_times=False, **options) as cube,
-        ):
-            yield cube
+        with _lock:
+            if path.is_dir():
+                options: dict[str, Any] = {"engine": "zarr", "consolidated": False, "group": group or None}
+                cube = store = xr.open_dataset(path, mask_and_scale=False, decode_times=False, **options)
+            else:
+                status = path.stat()
+                cube, store = _described(
+                    path.absolute(), group, (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+                )
+            with closing(store):
+                yield cube
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError, KeyError) as error:

@@ -48,7 +48,7 @@ PAPER_CHOICES = {"nci_threshold": -0.0188, "speckle_window_px": 3, "building_hei
 
 
 class Parameters(RadarParameters):
-    """The defaults are the paper's, with its two errata mended."""
+    """The defaults are the paper's. Where its text has two readings, they are the one that suits linear power."""
 
     speckle_window_px: int = Field(3, ge=1, le=101, description="Side of the sigma filter")
     sigmas: float = Field(2.0, ge=0, le=10, description="Reach of the sigma filter, in local deviations")
