@@ -37,7 +37,7 @@ def histogram(mixed: Mixed) -> str:
     """Fig. 8."""
     if not mixed.chains:
         return "Fig. 8. There are no mixed pixels."
-    return "Fig. 8. AS of {:.0f} and {:.0f} splits the mixed pixels into three equal groups.".format(*mixed.limits)
+    return "Fig. 8. The AS values {:.0f} and {:.0f} split the mixed pixels into equal thirds.".format(*mixed.limits)
 
 
 def region(number: int, name: str, part: pd.DataFrame) -> str:
@@ -73,7 +73,7 @@ def cumulative(errors: pd.DataFrame) -> str:
 
 def comparison(better: Result) -> str:
     """The three lines side by side."""
-    rows, text = better.scores["comparison"], "The paper's line, the improved one and the pixels' centres, close up."
+    rows, text = better.scores["comparison"], "The panels show a part of each of the three lines, close up."
     errors = [rows[name].get("rmse_m", np.nan) for name in ("improved", "paper", "baseline")]
     if np.isnan(errors).any():
         return text

@@ -5,9 +5,10 @@ from hazardscope.studies.claims import NEEDS_SCENES, NOT_COMPUTABLE, Row
 SUMMARY = (
     "The method works on another beach. On Sentinel-2 scenes of Narrabeen, averaged to the paper's 34 m, over 90% of "
     "the shore is found within 17 m, and placing the line in thirds of a pixel beats taking the pixel's centre. The "
-    "reference there is another algorithm's line from the same images at 10 m, so it cannot show errors of tide, "
-    "swash or geolocation. The paper gives no threshold for a mixed pixel; ours is taken from each scene, with a "
-    "least AS that the paper does not have. On a stable beach a fixed line can pass the same test, which is a "
+    "reference there is another algorithm's line from the same images at 10 m, so it cannot show errors from the "
+    "tide, from waves on the sand or from a misplaced image. The paper gives no threshold for a mixed pixel, one that "
+    "holds both sea and land. Ours is taken from each scene by a rule chosen with Narrabeen in view, and we add a "
+    "least value of the paper's index, AS. On a stable beach a fixed line can pass the same test, which is a "
     "caution and no contradiction. The accuracy at Uradome against the GPS survey is unknown, for we do not have "
     "the survey."
 )
@@ -76,7 +77,7 @@ ROWS = [
     Row(
         "Fig. 17",
         "The cumulative error: about 90% within 17 m",
-        found="{within_17_m_percent:.0f}% within 17 m",
+        found="{within_17_m_percent:.1f}% within 17 m",
         holds=lambda s: s["within_17_m_percent"] >= 90,
     ),
     _within("Within half a pixel", "About 90% within 17 m (the abstract says more than 90%)", 17),

@@ -39,6 +39,7 @@ def site(scene: Scene) -> Figure:
     maps.show_composite(axes[0], scene.grid, *_false_colour(scene))
     if "reference" in scene.shores:
         beach = shapely.linestrings(transects.segments(scene.shores["reference"].geometry))
+        maps.show_outlines(axes[0], beach, None, style.INK, linewidths=2.4)  # yellow alone is lost on sand
         maps.show_outlines(axes[0], beach, "Reference", style.YELLOW, linewidths=1.2)
     if placed:
         locator.show_location(axes[1], {"Site": scene.grid})
@@ -151,6 +152,7 @@ def histogram(index: np.ndarray, mixed: Mixed) -> Figure:
             label="Terciles: {:.0f} and {:.0f}".format(*mixed.limits),
         )
     ax.set(xlabel="AS", ylabel=f"Mixed pixels (of {mixed.mask.sum()})")
+    ax.locator_params(axis="y", integer=True)
     style.legend(figure)
     return figure
 
