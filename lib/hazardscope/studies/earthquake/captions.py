@@ -51,14 +51,15 @@ def training(buildings: pd.DataFrame | None, y: str, limits: Thresholds) -> str:
 
 
 BLOCK = (
-    "Fig. 6. One training block. A collapse lowers r whether it darkens the image or, beside new work, brightens it."
+    "Fig. 6. One training block. A collapse lowers r whether the image becomes darker or brighter. The radar panels "
+    "show the moved outlines, and any optical panels show the footprints."
 )
 
 
 def footprints(buildings: pd.DataFrame | None) -> str:
     """Fig. 8."""
     length = subset(buildings, "test").get("layover_m", pd.Series(dtype=float)).median()
-    return f"Fig. 8. The test buildings. The radar images the usual roof {length:.0f} m from its footprint."
+    return f"Fig. 8. The test buildings. Layover moves a roof toward the radar, by a median of {length:.0f} m."
 
 
 def square(buildings: pd.DataFrame | None) -> str:

@@ -24,10 +24,11 @@ def _percent(s: dict, *names: str) -> list[float]:
 
 SUMMARY = (
     "The accuracies of Table 3 follow exactly from the printed rows: correlation finds all 5 collapses with no false "
-    "alarm, and 5 of the 11 buildings with major damage. Its lead over the z-factor is two buildings, which is too few "
-    "to rank them. The divisor of eq. 3 is not the maximum that it is said to be, and two sentences have slips; none "
-    "of this changes the result. Whether the images give the printed values, and whether the thresholds hold in "
-    "another town, is unknown, for no real pair with damage labels has been scored."
+    "alarm, and 5 of the 11 buildings with major damage. The authors moved collapses that looked hard to see from a "
+    "satellite into that second grade, so the 5 collapses are the easy ones. The lead of correlation over the z-factor "
+    "is two buildings, which is too few to rank them. The divisor of eq. 3 is not the maximum that it is said to be, "
+    "and two sentences have slips; none of this changes the result. Whether the images give the printed values, and "
+    "whether the thresholds hold in another town, is unknown, for no real pair with damage labels has been scored."
 )
 
 ROWS = [
@@ -70,7 +71,7 @@ ROWS = [
     Row("Fig. 8", "Footprints and their layover"),
     Row(
         "Fig. 9",
-        "Maps of the test area, where mean r is 0.08 for collapse, 0.25 for major damage and 0.39 for minor",
+        "Maps of the test area. Table 2's rows give a mean r of 0.08 for collapse, 0.25 for major and 0.39 for minor",
         found="{class_means[collapsed][correlation]:.2f}, {class_means[major][correlation]:.2f} and "
         "{class_means[minor][correlation]:.2f}: the same order, but our standing buildings correlate far better",
         holds=lambda s: _mean_r(s, "collapsed") < _mean_r(s, "major") < _mean_r(s, "minor"),

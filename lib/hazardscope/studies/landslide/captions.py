@@ -17,7 +17,7 @@ def calibration(offsets: pd.DataFrame) -> str:
     given, darker = offsets["cross"]
     return (
         f"With the later date {-TEST_OFFSET_DB:g} dB darker, the uncorrected HV drop flags {darker:.1f}% of pixels in "
-        f"place of {given:.1f}%. The standardised difference cannot move, for the offset cancels in eq. 1."
+        f"place of {given:.1f}%. The standardised difference does not move, because eq. 1 cancels the offset."
     )
 
 
@@ -46,15 +46,15 @@ def series(table: pd.DataFrame) -> str:
     if table.empty:
         return ""
     return (
-        f"No pair has more than {table['flagged_percent'].max():.2f}% of its pixels flagged. In a pair between whose "
-        "dates nothing slid these are false alarms, which are fewer in images that were despeckled beforehand."
+        f"No pair has more than {table['flagged_percent'].max():.2f}% of its pixels flagged. If nothing slid between "
+        "a pair's dates, these are false alarms. Images that were already filtered for speckle give fewer of them."
     )
 
 
 def comparison(better: Result) -> str:
     """The three methods' maps."""
     rows = better.scores["comparison"]
-    text = "The baseline is the fall in HV, with its offset removed and the paper's two filters."
+    text = "Each method's map. The baseline, HV alone, is the corrected fall in HV with the paper's two filters."
     if not rows["paper"].get("recall", np.nan) >= 0:
         return text
     rank = "above" if rows["baseline"]["f1"] > rows["paper"]["f1"] else "no more than"

@@ -21,12 +21,12 @@ def _shown(region: str, stage: str = "slope") -> str:
 SUMMARY = (
     "The paper prints no accuracy, and no real slide has been scored here in L-band, so its main claim is neither "
     "confirmed nor contradicted. It does not transfer to small real slides in C-band, where the index is little better "
-    "than guessing and the fall in NDVI of an optical pair is far better. "
-    "On real C-band images with no slide, the index stays near 0, though those images are already "
-    "despeckled. A simulation built to the paper's account shows the errors that it reports, though the two "
-    "filters remove more of the slides than it suggests. In that simulation the plain fall in HV, given an offset "
-    "correction and the same filters, finds slides better than the index. Whether it would on the paper's two sensors "
-    "is unknown."
+    "than guessing and the fall in NDVI of an optical pair is far better. On real C-band images with no slide, the "
+    "index stays near 0 in the case enga, whose images are already filtered for speckle; in emilia, one pair from "
+    "before the slides flags more pixels than the pairs that span them. A simulation built to the paper's account "
+    "shows the errors that it reports, though the two filters remove more of the slides than it suggests. In that "
+    "simulation the plain fall in HV, given an offset correction and the same filters, finds slides better than the "
+    "index. Whether it would on the paper's two sensors is unknown."
 )
 
 ROWS = [
@@ -38,10 +38,11 @@ ROWS = [
     ),
     Row(
         "Unchanged ground",
-        "D<sub>N</sub> is about 0 there",
+        "D<sub>N</sub> is about 0 there, outside radar shadow",
         "enga",
         "Median {median_index_db:.2f} dB; at most {series_max_flagged_percent:.2f}% of pixels reach 3 dB on any pair. "
-        "The images are already despeckled, which flatters that share",
+        "The images are already filtered for speckle, which flatters that share. The control pairs of "
+        "the case emilia, which are not filtered, flag more",
         lambda s: abs(s["median_index_db"]) < 0.5 and s["series_max_flagged_percent"] < 1,
         outside="C-band VV and VH of one sensor, with pixels of 30 m, 12 or 24 days apart",
     ),
