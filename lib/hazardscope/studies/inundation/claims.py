@@ -12,15 +12,15 @@ _THRESHOLDS = ", ".join(f"{{thresholds[zone {zone}]:.2f}}" for zone in "12345")
 _FAST = ", ".join(f"{{zones[zone {zone}][faster_than_1_m_s_percent]:.0f}}%" for zone in "12345")
 
 _LEVEL = "Errors of 1.07 and 1.00 m at two gauges"
-_NOT_THE_MEKONG = "the extent is given, the terrain is a 10 m ground model, and the reference is a model"
+_NOT_THE_MEKONG = "the extent is given and exact, the terrain is a 10 m ground model, and the reference is a model"
 
 SUMMARY = (
     "The paper's slopes and gauge errors agree with its own numbers, but its text and its table give windows of very "
-    "different sizes. Its planes give a level good to about a metre on a simulated Mekong and on two real terrains "
-    "with modelled floods, once the window is chosen for the scene and false edges are left out. Between steep banks "
-    "its flow runs into the bank, and a real MODIS extent on a coarse DEM gives no usable depth; both cases lie "
-    "outside the paper's conditions. Whether its own levels and speeds are right is unknown without its gauges and "
-    "zones."
+    "different sizes. Its planes give a depth good to about a metre on a simulated Mekong. They do so too for modelled "
+    "floods on two real terrains, if the outline is exact, the window is chosen for the scene and false edges are left "
+    "out; an outline that is 20 m out of place can make the error several metres. Between steep banks its flow runs "
+    "into the bank, and a real MODIS extent on a coarse DEM gives no usable depth; both cases lie outside the paper's "
+    "conditions. Whether its own levels and speeds are right is unknown without its gauges and zones."
 )
 
 
@@ -51,7 +51,7 @@ ROWS = [
     arithmetic(
         "Size of the windows",
         "About 2 km",
-        f"Table 3-1's 150 to 500 cells of 100 m are {150 * 0.1:.0f} to {500 * 0.1:.0f} km",
+        f"Table 3-1 gives 150 to 500, with no unit. As cells of 100 m they are {150 * 0.1:.0f} to {500 * 0.1:.0f} km",
         150 * 0.1 <= 2 <= 500 * 0.1,
     ),
     arithmetic(
@@ -102,7 +102,7 @@ ROWS = [
         "Flow between steep banks",
         "The flow is reasonable in part, though it ignores the river's direction",
         "fraser_mission",
-        "The flow crosses {across_banks_percent:.0f}% of the banks; a random direction would cross half",
+        "The flow crosses {across_banks_percent:.0f}% of the banks; a random direction would cross at most about half",
         lambda s: s["across_banks_percent"] < 50,
         outside="the reach is 3 km of diked river, and not a wide plain",
     ),
