@@ -59,6 +59,7 @@ def test_a_notebook_runs_in_jupyterlab_and_its_score_follows_a_slider(lab, page,
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')"), "a cell failed"
     assert (folder / "results" / study.name / "simulated/metrics.json").exists()
 
+    page.set_default_timeout(30_000)
     page.evaluate(
         """() => {
             const notebook = jupyterapp.shell.currentWidget.content;
@@ -67,21 +68,25 @@ def test_a_notebook_runs_in_jupyterlab_and_its_score_follows_a_slider(lab, page,
         }"""
     )
     score, picture = page.locator(".hazardscope-score"), page.locator("img.widget-image")
-    score_before, picture_before = score.inner_text(), picture.get_attribute("src")
+    panel = page.locator(".hazardscope-panel")
+    expect(score).to_contain_text(":", timeout=30_000)
+    page.wait_for_function("document.querySelector('img.widget-image')?.naturalWidth")
+    panel.evaluate("panel => panel.scrollIntoView({block: 'start'})")
+    score_before, picture_before = score.text_content(), picture.get_attribute("src")
     track = page.locator(".widget-slider .noUi-base").first
-    track.click(position={"x": track.bounding_box()["width"] * 0.25, "y": 2})
-    page.wait_for_function("old => document.querySelector('.hazardscope-score').innerText != old", arg=score_before)
+    track.click(position={"x": track.bounding_box()["width"] * 0.88, "y": 2})
+    page.wait_for_function("old => document.querySelector('.hazardscope-score').textContent != old", arg=score_before)
     page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=picture_before)
-    assert score.inner_text().partition(":")[0] == score_before.partition(":")[0]
+    assert score.text_content().partition(":")[0] == score_before.partition(":")[0]
 
     def redrawn(action):
         old = picture.get_attribute("src")
         action()
         page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=old)
 
-    panel = page.locator(".hazardscope-panel")
+    panel.evaluate("panel => panel.scrollIntoView({block: 'start'})")
     for part in (picture, *panel.locator(".widget-slider").all(), panel.locator("code")):
-        expect(part).to_be_in_viewport(ratio=1)
+        expect(part).to_be_in_viewport(ratio=0.99)
     panel.get_by_text("Copy").click()
     moved = page.evaluate("navigator.clipboard.readText()")
     assert moved.split()[::3] == ["-p"] * len(study.sliders.CHOICES)

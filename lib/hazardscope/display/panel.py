@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import html
 import io
+import re
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -131,8 +132,11 @@ class Panel:
             return
         self._redraw()
         matrix = "" if self._view.matrix is None else self._view.matrix.to_html(border=0)
-        headline = html.escape(self._explorer.headline(self._view))
+        headline = html.escape(self._headline())
         self.score.value = f'<b>{headline}</b><div class="jp-RenderedHTMLCommon" style="line-height:1.1">{matrix}</div>'
+
+    def _headline(self) -> str:
+        return re.sub(r"\bnan\b", "undefined", self._explorer.headline(self._view))
 
     def _redraw(self) -> None:
         figure, view = self._figure, self._view
@@ -147,7 +151,7 @@ class Panel:
         if ax.get_autoscalex_on():  # a chart, and not a map
             west, south, east, north = maps.magnified(ax, ax.viewLim.extents)
             ax.set(xlim=(west, east), ylim=(south, north))
-        ax.set_title(self._explorer.headline(view))
+        ax.set_title(self._headline())
         style.legend(figure, 5, bbox_to_anchor=(0.5, 0.07))
         figure.text(0.02, 0.008, textwrap.fill(style.literal(self._footer), 135), size=6, color="#555555")
         figure.canvas.draw()
