@@ -25,7 +25,9 @@ def errors_alongshore(part: pd.DataFrame) -> Figure:
     if (missed := part["alongshore_m"][part["thirds"].isna()]).size:
         at_foot = ax.get_xaxis_transform()
         ax.plot(missed, np.full(len(missed), 0.03), "|", color=style.INK, transform=at_foot, label="No line")
-    ax.set(xlabel="Distance along the shore (m)", ylabel="Reference − extracted (m)\npositive seaward")
+    ax.set(
+        xlabel="Distance along the shore (m)", ylabel="Reference − extracted (m)\n+ where the line is too far inland"
+    )
     style.legend(figure)
     return figure
 
@@ -45,7 +47,7 @@ def error_histogram(errors: pd.DataFrame) -> Figure:
     )
     for side in (-1, 1):
         ax.axvline(side * PIXEL_M, color=style.INK, linestyle=":", linewidth=0.8, label=f"±{PIXEL_M} m")
-    ax.set(xlabel="Reference − extracted (m), positive seaward", ylabel="Stations (%)")
+    ax.set(xlabel="Reference − extracted (m), + where the line is too far inland", ylabel="Stations (%)")
     style.legend(figure)
     return figure
 
