@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from hazardscope import notes
@@ -29,10 +28,6 @@ def by_method(result: Result, score: str) -> pd.Series:
 
 def open_case(study: str, inputs: Mapping[str, object]) -> Case:
     return Case.model_validate({"study": study, "name": "validation", "kind": "open", "inputs": inputs})
-
-
-def met(holds: bool | pd.Series) -> str:
-    return "met" if np.all(holds) else "**missed**"
 
 
 def three(row: pd.Series, form: str) -> list[str]:
