@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import math
-import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -24,13 +23,13 @@ def glance(out: Path, runs: Mapping[str, Metrics]) -> bytes | None:
     if not all(label in runs and (out / label / "cover.png").exists() for label in labels):
         return None
     rows = math.ceil(len(labels) / _COLUMNS)
-    figure = style.new_figure(10.5, 3.35 * rows, "constrained")
+    figure = style.new_figure(10.5, 3.3 * rows, "constrained")
     axes = list(figure.subplots(rows, _COLUMNS, squeeze=False).flat)
     for ax in axes:
         ax.set_axis_off()
     for ax, (label, study) in zip(axes, labels.items(), strict=False):
         ax.imshow(Image.open(io.BytesIO((out / label / "cover.png").read_bytes())).convert("RGB"))
-        source = "simulated data" if runs[label]["kind"] == "simulated" else "real data"
+        source = "simulated data" if runs[label]["kind"] == "simulated" else "public data"
         ax.set_title(
             textwrap.fill(
                 f"{study.name.capitalize()}: {study.cover_text[:1].lower()}{study.cover_text[1:]} ({source})", 58
