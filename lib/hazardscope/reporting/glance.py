@@ -31,10 +31,7 @@ def glance(out: Path, runs: Mapping[str, Metrics]) -> bytes | None:
         ax.imshow(Image.open(io.BytesIO((out / label / "cover.png").read_bytes())).convert("RGB"))
         source = "simulated data" if runs[label]["kind"] == "simulated" else "public data"
         ax.set_title(
-            textwrap.fill(
-                f"{study.name.capitalize()}: {study.cover_text[:1].lower()}{study.cover_text[1:]} ({source})", 58
-            ),
-            size=9,
+            f"{study.name.capitalize()} ({source})\n{study.cover_text[:1].upper()}{study.cover_text[1:]}", size=9
         )
     credits = " ".join(dict.fromkeys(runs[label]["credit"] for label in labels))
     return render(figure, "", f"Cases: {', '.join(labels)}. {credits}", ["png"])["png"]
