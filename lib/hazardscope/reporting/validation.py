@@ -1,4 +1,4 @@
-"""The improved methods beside the papers' and plain baselines: ``python -m hazardscope.reporting.validation``.
+"""The papers' methods, the improved ones and baselines: ``python -m hazardscope.reporting.validation``.
 
 It runs every comparison afresh and writes docs/validation.md. The tests hold the scores of the same functions.
 """
@@ -14,9 +14,15 @@ from hazardscope.studies import STUDIES
 def validation() -> str:
     """The page."""
     return markdown.page(
-        "# Validation of the improved methods",
-        "Made by `make validation`. Each improved method has one setting for all data and never sees its reference. "
-        "Peers' figures are quoted from trials outside this project, and were not rerun.",
+        "# Validation",
+        "Each paper's method is scored beside our improved one and the strongest simple baseline. A real case is run "
+        "as a newcomer would run it, with no parameter of the method set, and no method sees its reference. A "
+        "simulated score is the mean and the range over ten seeds on which no constant was chosen. `make validation` "
+        "makes this page.",
+        "RMSE is the root of the mean squared error. Precision is the share of what is flagged that is true, recall "
+        "the share of what is true that is flagged, and F1 their harmonic mean. IoU is the area that a map and its "
+        "reference share, over the area that either covers. Kappa is agreement beyond chance, from 0 to 1. AUC is the "
+        "chance that an index ranks a true pixel above a false one, where 0.5 is guessing.",
         *(block for study in STUDIES.values() for block in study.validation()),
     )
 
