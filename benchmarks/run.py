@@ -213,7 +213,7 @@ if __name__ == "__main__":
         ]
     introduction = (
         f"Measured in one run of `make benchmark`, which takes {(time.monotonic() - started) / 60:.0f} minutes and "
-        f"4 GB of disk, on {hardware()}. Inputs are simulated. Trust the ratios more than the seconds. "
+        f"6 GB of disk, on {hardware()}. Inputs are simulated. Trust the ratios more than the seconds. "
         "[Cases](cases.md#whole-scenes) says how tiles and clusters are used."
     )
     page = markdown.page("# Performance", introduction, *blocks)

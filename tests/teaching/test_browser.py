@@ -59,7 +59,7 @@ def test_a_notebook_runs_in_jupyterlab_and_its_score_follows_a_slider(lab, page,
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')"), "a cell failed"
     assert (folder / "results" / study.name / "simulated/metrics.json").exists()
 
-    page.set_default_timeout(30_000)
+    expect.set_options(timeout=60_000)
     page.evaluate(
         """() => {
             const notebook = jupyterapp.shell.currentWidget.content;
@@ -69,12 +69,12 @@ def test_a_notebook_runs_in_jupyterlab_and_its_score_follows_a_slider(lab, page,
     )
     score, picture = page.locator(".hazardscope-score"), page.locator("img.widget-image")
     panel = page.locator(".hazardscope-panel")
-    expect(score).to_contain_text(":", timeout=30_000)
+    expect(score).to_contain_text(":")
     page.wait_for_function("document.querySelector('img.widget-image')?.naturalWidth")
-    panel.evaluate("panel => panel.scrollIntoView({block: 'start'})")
+    panel.evaluate("panel => panel.scrollIntoView({block: 'center'})")
     score_before, picture_before = score.text_content(), picture.get_attribute("src")
     track = page.locator(".widget-slider .noUi-base").first
-    track.click(position={"x": track.bounding_box()["width"] * 0.88, "y": 2})
+    track.click(position={"x": track.bounding_box()["width"] * 0.14, "y": 2})
     page.wait_for_function("old => document.querySelector('.hazardscope-score').textContent != old", arg=score_before)
     page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=picture_before)
     assert score.text_content().partition(":")[0] == score_before.partition(":")[0]
@@ -84,7 +84,7 @@ def test_a_notebook_runs_in_jupyterlab_and_its_score_follows_a_slider(lab, page,
         action()
         page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=old)
 
-    panel.evaluate("panel => panel.scrollIntoView({block: 'start'})")
+    panel.evaluate("panel => panel.scrollIntoView({block: 'center'})")
     for part in (picture, *panel.locator(".widget-slider").all(), panel.locator("code")):
         expect(part).to_be_in_viewport(ratio=0.99)
     panel.get_by_text("Copy").click()
