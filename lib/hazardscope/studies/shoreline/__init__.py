@@ -10,6 +10,6 @@ CARD = Study(
     paper="Detection of shoreline by ASTER image and the difference between detected and surveyed shoreline",
     cover="fig01",
     cover_case="olinda",
-    bytes_per_pixel=70,
+    bytes_per_pixel=90,
     cover_text="The shoreline at Olinda, from Landsat",
 )
