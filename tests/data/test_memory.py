@@ -25,7 +25,7 @@ def test_under_a_cap_a_sweep_of_a_huge_scene_exits_at_once(tmp_path):
     done = command("sweep", "landslide", "--case", case, "-p", "threshold_db", "2,3", cwd=tmp_path, preexec_fn=cap)
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert float(done.stderr.partition("of memory, and ")[2].split()[0]) < 5
-    assert "raise `pixel_size_m`" in done.stderr
+    assert "raise `pixel_size_m`, or use `hazardscope apply`" in done.stderr
 
 
 @pytest.mark.parametrize(

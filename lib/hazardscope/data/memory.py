@@ -17,7 +17,7 @@ _CGROUP_FILES = (
     ("memory.max", "memory.current", "inactive_file"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 )
-_REMEDY = "crop the inputs, raise `pixel_size_m`, or use `hazardscope apply`, which works through files in tiles"
+_REMEDY = "crop the inputs, or raise `pixel_size_m`"
 
 
 def available() -> int:
@@ -46,11 +46,12 @@ def _left_by_cgroups() -> Iterator[int]:
                     yield left + int(counts.get(cached, 0))
 
 
-def require(needed: float, what: str) -> None:
+def require(needed: float, what: str, other_remedy: str = "") -> None:
     """Refuse ``what`` if it needs more bytes than there are."""
     if needed > (free := available()):
         raise InputError(
-            f"{what} needs about {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB is free; {_REMEDY}"
+            f"{what} needs about {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB is free; "
+            f"{_REMEDY}{other_remedy}"
         )
 
 

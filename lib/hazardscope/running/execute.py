@@ -108,7 +108,7 @@ def _execute(job: Job, stage: Path, out: Path, environment: Mapping[str, str]) -
         if failure["name"] in {InputError.__name__, UnavailableError.__name__}:
             return Outcome(case, "bad input", failure["message"], seconds)
         if failure["name"] == MemoryError.__name__:
-            return Outcome(case, "bad input", "the notebook ran out of memory; use `hazardscope apply`", seconds)
+            return Outcome(case, "bad input", "the notebook ran out of memory; crop the inputs", seconds)
         cause = f"{notebook}, cell {failure['cell']}: {failure['name']}: {failure['message']}"
         return Outcome(case, "failed", cause, seconds)
     if worker.returncode:

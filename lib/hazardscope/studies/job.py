@@ -147,7 +147,8 @@ class Job:
         """The inputs, in memory. They are not read if the work on them would not fit there."""
         opened = opened or self.open()
         if any(isinstance(value, Raster) for value in opened.values()):
-            memory.require(self.bytes_needed(opened), f"{self.case.label}, worked in one piece,")
+            tiles = ", or use `hazardscope apply`, which works in tiles" if self._can_stream(opened) else ""
+            memory.require(self.bytes_needed(opened), f"{self.case.label}, worked in one piece,", tiles)
         try:
             return inputs.read_inputs(opened)
         finally:
