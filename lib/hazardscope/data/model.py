@@ -4,9 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    FiniteFloat,
+    ValidationError,
+    model_validator,
+)
 
 from hazardscope.errors import InputError, unknown
 
@@ -21,6 +29,13 @@ def _lower_keys(value: object) -> object:
     return {_lower(key): item for key, item in value.items()} if isinstance(value, Mapping) else value
 
 
+def _not_zero(scale: float) -> float:
+    if scale == 0:
+        raise ValueError("cannot be 0")
+    return scale
+
+
+Scale = Annotated[FiniteFloat, AfterValidator(_not_zero)]
 Lower = BeforeValidator(_lower)
 LowerKeys = BeforeValidator(_lower_keys)
 

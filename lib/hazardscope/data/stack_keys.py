@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import BeforeValidator, Field, FiniteFloat, PositiveInt, field_validator
+from pydantic import BeforeValidator, Field, FiniteFloat, PositiveInt
 
-from hazardscope.data.model import Lower, LowerKeys, Model
+from hazardscope.data.model import Lower, LowerKeys, Model, Scale
 
 
 def _date_text(value: object) -> str:
@@ -56,16 +56,9 @@ class Reading(Model):
 
     bands: Annotated[dict[str, PositiveInt | str], LowerKeys] = Field(default_factory=dict)
     units: Annotated[Literal["db", "power", "amplitude", "reflectance", "dn"] | None, Lower] = None
-    scale: FiniteFloat | None = None
+    scale: Scale | None = None
     offset: FiniteFloat | None = None
     nodata: float | None = None
-
-    @field_validator("scale")
-    @classmethod
-    def _not_zero(cls, scale: float | None) -> float | None:
-        if scale == 0:
-            raise ValueError("cannot be 0")
-        return scale
 
 
 class Entry(Reading):

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, FiniteFloat, PositiveInt, field_validator, model_validator
 
-from hazardscope.data.model import LowerKeys, Model
+from hazardscope.data.model import LowerKeys, Model, Scale
 from hazardscope.data.stac.sensors import SENSORS, UNITS
 from hazardscope.errors import InputError, unknown
 
@@ -25,20 +25,13 @@ class Asset(Model):
 
     asset: str = Field(min_length=1)
     band: PositiveInt = 1
-    scale: FiniteFloat | None = None
+    scale: Scale | None = None
     offset: FiniteFloat | None = None
     nodata: FiniteFloat | None = None
 
     @classmethod
     def _expand(cls, value: Any) -> Any:
         return {"asset": value} if isinstance(value, str) else value
-
-    @field_validator("scale")
-    @classmethod
-    def _not_zero(cls, scale: float | None) -> float | None:
-        if scale == 0:
-            raise ValueError("cannot be 0")
-        return scale
 
 
 class Query(Model):

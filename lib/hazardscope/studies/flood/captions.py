@@ -28,13 +28,13 @@ _FIGURES = {
 
 
 def caption(number: int, scene: Scene) -> str:
-    """A figure's caption. The finding is stated of the simulated sites, and for any other it is the paper's."""
+    """A figure's caption. The finding is stated only of the simulated sites, since another scene need not show it."""
     subject, finding = _FIGURES[number]
     if number in (15, 17) and is_control(scene):
         return f"Fig. {number}. {subject}. The later image is the one predicted, so all colour is error and no damage."
     if scene.site:
         return f"Fig. {number}. {subject}: {finding}."
-    return f"Fig. {number}. {subject}. At the paper's site, {finding}."
+    return f"Fig. {number}. {subject}."
 
 
 def of_flood_maps(scene: Scene) -> str:
