@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 from skimage.measure import find_contours
 
-from hazardscope.methods import scores, seas
+from hazardscope.methods import _layers, scores, seas
 from hazardscope.methods.shoreline import NEUTRAL, large_bodies
 
 _REFINEMENTS, _DENSIFY = 3, 2
@@ -25,7 +25,7 @@ def cloud(green: np.ndarray, swir: np.ndarray, least_px: int) -> np.ndarray:
     Sand is brighter in SWIR than in green, foam is far darker, and a white roof is too small.
     """
     grey = (green > 0.18) & (swir > 0.6 * green) & (swir < 1.25 * green)
-    return scores.as_classes(ndimage.grey_opening(grey, least_px), green + swir)
+    return scores.as_classes(_layers.opened(grey, least_px), green + swir)
 
 
 def shorelines(
@@ -40,14 +40,16 @@ def shorelines(
     return [line + edge_weight * (edge - line) for line, edge in zip(lines, steepest_fall(lines, swir), strict=True)]
 
 
-def unmixed(index: np.ndarray, brightness: np.ndarray, level: float) -> np.ndarray:
+def unmixed(index: np.ndarray, brightness: np.ndarray, level: float, brightest: float | None = None) -> np.ndarray:
     """An index made ready for contouring: it is neutral where ``index`` is at ``level``, and is less blurred.
 
     A ratio does not mix in proportion to area, for the brighter part of a pixel counts for more. So its distance
     from the level is weighted by the root of the ``brightness``, the sum of the two bands. Each pixel's mean is then
-    turned into the value at its centre, which is what a contour assumes.
+    turned into the value at its centre, which is what a contour assumes. A part of an image is given the
+    ``brightest`` value of the whole.
     """
-    weight = np.sqrt(np.maximum(brightness, 1e-3 * brightness.max()) / brightness.max())
+    most = brightness.max() if brightest is None else brightest
+    weight = np.sqrt(np.maximum(brightness, 1e-3 * most) / most)
     return NEUTRAL + ndimage.convolve((index - level) * weight, np.outer(_TO_CENTRE, _TO_CENTRE), mode="nearest")
 
 
@@ -60,7 +62,7 @@ def waterlines(index: np.ndarray, sea: np.ndarray | None = None) -> list[np.ndar
     if min(index.shape) < 2:
         return []
     water = index < NEUTRAL
-    kept = large_bodies(water) if sea is None else ndimage.binary_propagation(sea & water, mask=water)
+    kept = large_bodies(water) if sea is None else _layers.touching(water, sea)
     field = np.where(water & ~kept, 2 * NEUTRAL - index + 1e-3, index) - NEUTRAL  # ponds become land
     lines = [_densified(line) for line in find_contours(field, 0, fully_connected="high", positive_orientation="high")]
     if not lines:
@@ -97,7 +99,7 @@ def to_datum(line: np.ndarray, tide_m: float, slope: float) -> np.ndarray:
     return line + tide_m / slope * _seaward(line)
 
 
-def visible_parts(line: np.ndarray, seen: np.ndarray) -> list[np.ndarray]:
+def visible_parts(line: np.ndarray, seen: _layers.Mask) -> list[np.ndarray]:
     """The stretches of a line that lie on ``seen`` pixels, each reaching halfway to its first hidden vertex."""
     shown = seen[tuple(np.clip(np.rint(line).astype(int), 0, np.subtract(seen.shape, 1)).T)]
     if shown.all():

@@ -10,12 +10,20 @@ from scipy.sparse.linalg import spsolve
 
 
 def discharge(
-    depth: np.ndarray, east: np.ndarray, north: np.ndarray, section: shapely.LineString, transform: Affine
+    depth: np.ndarray,
+    east: np.ndarray,
+    north: np.ndarray,
+    section: shapely.LineString,
+    transform: Affine,
+    corner: tuple[int, int] = (0, 0),
 ) -> float:
-    """Cubic metres a second through a line, positive from its left to its right. No data carries nothing."""
+    """Cubic metres a second through a line, positive from its left to its right. No data carries nothing.
+
+    The arrays may be a tile at ``corner`` of the grid; the tiles' discharges add up.
+    """
     corners = shapely.get_coordinates(shapely.segmentize(section, abs(transform.a) / 4))
     run = np.diff(corners, axis=0)
-    columns, rows = ~transform @ tuple((corners[:-1] + run / 2).T)
+    rows, columns = np.floor(~transform @ tuple((corners[:-1] + run / 2).T))[::-1] - np.reshape(corner, (2, 1))
     inside = (rows >= 0) & (rows < depth.shape[0]) & (columns >= 0) & (columns < depth.shape[1])
     at = rows[inside].astype(int), columns[inside].astype(int)
     across, up = (np.nan_to_num(depth[at] * part[at]) for part in (east, north))

@@ -8,13 +8,13 @@ adds its few terms.
 
 from __future__ import annotations
 
-import os
-import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
+
+from hazardscope.methods._threads import threads as threads
 
 SUM, MEAN, LEE, PAIR, DEVIATION = range(5)
 _STRIP = 600  # columns worked at a time, so that the partial sums stay in the cache
@@ -22,14 +22,6 @@ _STRIP = 600  # columns worked at a time, so that the partial sums stay in the c
 _CONSTANT = 1e-13
 
 compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "nsz", "arcp"})
-
-
-def threads() -> int:
-    """How many threads to use: all cores, unless the caller is itself one of several threads."""
-    if threading.current_thread() is not threading.main_thread():
-        return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
 
 def in_bands(kernel: Callable[..., None], shape: tuple[int, ...], *arguments: object) -> None:

@@ -22,7 +22,7 @@ def overview(shape: tuple[int, ...]) -> tuple[slice, slice]:
     return slice(None, None, step), slice(None, None, step)
 
 
-def ratio(part: float, whole: float) -> float:
+def ratio(part: float | np.number, whole: float | np.number) -> float:
     """``part / whole``, or NaN when there is no whole."""
     return float(part / whole) if whole else math.nan
 

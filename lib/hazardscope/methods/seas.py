@@ -1,6 +1,6 @@
 """Which pixels are the sea: where the index parts water from land, which water is open, and what only looks like it.
 
-Lengths are in pixels.
+Lengths are in pixels. Layers and masks may be those of a scene too large for memory (see ``_layers``).
 """
 
 from __future__ import annotations
@@ -9,8 +9,10 @@ import numpy as np
 from scipy import ndimage
 from skimage.filters import threshold_otsu
 
-from hazardscope.methods import scores
-from hazardscope.methods.shoreline import NEUTRAL, large_bodies, neighbours
+from hazardscope.methods import _layers, scores
+from hazardscope.methods._layers import Layer, Mask
+from hazardscope.methods._runs import Runs
+from hazardscope.methods.shoreline import NEUTRAL, large_bodies
 
 # Run along the frame over the root of the area: 1 for a square inlet, 1.6 for a round bay, 2.8 for half the image.
 _OPEN = 1.3
@@ -29,17 +31,17 @@ def filled(*layers: np.ndarray) -> list[np.ndarray]:
     return [layer[nearest] for layer in layers]
 
 
-def edge(sea: np.ndarray) -> np.ndarray:
+def edge(sea: Mask) -> Mask:
     """The pixels that are not sea, and have sea on one of their four sides."""
-    return neighbours(sea, False).any(0) & ~sea
+    return _layers.beside(sea) & ~sea
 
 
-def within(mask: np.ndarray, reach: int) -> np.ndarray:
+def within(mask: Mask, reach: int) -> Mask:
     """The pixels that are at most ``reach`` rows and columns from a mask."""
-    return ndimage.maximum_filter(mask, 2 * reach + 1)
+    return _layers.grown(mask, reach)
 
 
-def open_water(water: np.ndarray) -> np.ndarray:
+def open_water(water: Mask) -> Mask:
     """The bodies of water that open onto the image's frame, as a sea does and a lagoon, a river or a pond does not.
 
     The sea is the body with the longest unbroken run along the frame. Another counts too, as beyond a headland, if
@@ -49,43 +51,44 @@ def open_water(water: np.ndarray) -> np.ndarray:
     >>> open_water(np.tile([False, True, True, True, False, True], (6, 1)))[0].tolist()
     [False, False, False, False, False, True]
     """
-    labels, count = ndimage.label(water)
-    widths = np.sqrt(np.bincount(labels[water], minlength=count + 1))
-    frame = np.concatenate([labels[0, :-1], labels[:-1, -1], labels[-1, :0:-1], labels[:0:-1, 0]])
+    bodies = Runs.of(water)
+    widths, frame = np.sqrt(bodies.sizes), bodies.frame()
     starts = np.flatnonzero(frame != np.roll(frame, 1))
     if not len(starts):
         starts = np.arange(len(frame))[:1]
-    runs = np.zeros(count + 1)
+    runs = np.zeros(len(widths))
     np.maximum.at(runs, frame[starts], np.diff(starts, append=starts[:1] + len(frame)))
     runs[0] = 0
     if runs.max() <= widths.max() / 2:
         return large_bodies(water)
-    return ((runs == runs.max()) | ((runs >= runs.max() / 4) & (runs >= _OPEN * widths)))[labels]
+    is_open = (runs == runs.max()) | ((runs >= runs.max() / 4) & (runs >= _OPEN * widths))
+    return _layers.like(water, bodies.patches(is_open))
 
 
-def short_of_inlets(sea: np.ndarray, reach: int) -> np.ndarray:
+def short_of_inlets(sea: Mask, reach: int) -> Mask:
     """The sea, less the lagoons and harbours that it reaches only through inlets up to twice ``reach`` wide."""
     wide = ~within(~sea, reach)
     outer = open_water(wide)
-    if not outer.any() or np.array_equal(outer, wide):
+    if not outer.any() or outer.sum() == wide.sum():
         return sea
     basins = within(wide & ~outer, reach) & ~within(outer, reach + 1)
-    parts, _ = ndimage.label(sea & ~basins)
-    return np.isin(parts, np.unique(parts[outer]))
+    return _layers.touching(sea & ~basins, outer)
 
 
-def banks(sea: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray]:
+def banks(sea: Mask, reach: int) -> tuple[Mask, Mask]:
     """The strips of sea and of land within ``reach`` of the shore, less their nearer halves, which are mixed."""
     near = max(reach // 2, 1)
     return within(~sea, reach) & ~within(~sea, near), within(sea, reach) & ~within(sea, near)
 
 
-def first_split(index: np.ndarray, infrared: np.ndarray) -> float:
+def first_split(index: Layer, infrared: Layer) -> float:
     """An index that roughly parts water from land.
 
     It is the neutral one, unless nearly everything lies below that, as it can in digital numbers or on white sand.
     Then it is Otsu's threshold, if the class above that is nearly neutral and much the brighter in the infrared.
     """
+    some = scores.overview(index.shape)
+    index, infrared = index[some], infrared[some]
     known = np.isfinite(index)
     values, infrared = index[known], infrared[known]
     if not values.size or np.ptp(values) < _LEAST_CONTRAST:
@@ -98,36 +101,38 @@ def first_split(index: np.ndarray, infrared: np.ndarray) -> float:
     return split if is_land and is_bright and np.mean(values[upper] > NEUTRAL + 5) < 0.02 else NEUTRAL
 
 
-def less_pale_beaches(sea: np.ndarray, index: np.ndarray, infrared: np.ndarray) -> np.ndarray:
+def less_pale_beaches(sea: Mask, index: Layer, infrared: Layer) -> Mask:
     """The sea, less what adjoins the land, is nearly neutral and is brighter than the land in the infrared.
 
     White sand can be a little darker in SWIR than in green, as no other dry ground but snow is.
     """
-    if sea.all():
-        return sea
-    pale = sea & (index > _NEARLY_NEUTRAL) & (infrared > np.median(infrared[~sea]))
-    return ~ndimage.binary_propagation(~sea, mask=~sea | pale)
+    some = scores.overview(sea.shape)
+    land = scores.median(infrared[some][~sea[some]])
+    pale = _layers.locally(
+        lambda index, infrared: (index > _NEARLY_NEUTRAL) & (infrared > land), sea, 0, index, infrared
+    )
+    return ~_layers.touching(~sea | pale, ~sea) if pale.any() else sea
 
 
-def plateaus(index: np.ndarray, known: np.ndarray, sea: np.ndarray, reach: int) -> tuple[float, float]:
+def plateaus(index: Layer, known: Mask, sea: Mask, reach: int) -> tuple[float, float]:
     """The index of the water and of the land beside a shore, given roughly as the edge of ``sea``; NaN with none.
 
     The shore is first found again by Otsu's threshold of its surroundings, which lies midway down the slope.
     """
     around = within(edge(sea), 3 * reach) & known
-    if not around.any() or np.ptp(index[around]) < _LEAST_CONTRAST:
+    if not around.any() or np.ptp(values := index[around]) < _LEAST_CONTRAST:
         return np.nan, np.nan
-    wet, dry = banks(sea & (index < threshold_otsu(index[around])), reach)
+    split = threshold_otsu(values)
+    wet, dry = banks(_layers.locally(lambda index: index < split, sea, 0, index), reach)
     return scores.median(index[wet & around]), scores.median(index[dry & around])
 
 
 def white(green: np.ndarray, swir: np.ndarray, least_green: float, least_px: int) -> np.ndarray:
     """Patches at least ``least_px`` wide that are bright in green and dark in SWIR: snow, ice or unbroken foam."""
-    bright = (green > least_green) & (swir < _SNOW_SWIR * green)
-    return ndimage.grey_opening(bright, least_px) if bright.any() else bright
+    return _layers.opened((green > least_green) & (swir < _SNOW_SWIR * green), least_px)
 
 
-def veiled(index: np.ndarray, green: np.ndarray, swir: np.ndarray, sea: np.ndarray, reach: int) -> np.ndarray:
+def veiled(index: Layer, green: Layer, swir: Layer, sea: Mask, reach: int) -> Mask:
     """Where an edge of the sea is under cloud, or is the edge of a cloud.
 
     Under cloud the water is bright in SWIR: over half as bright as it is in green, and as the land is. A cloud over
@@ -140,31 +145,42 @@ def veiled(index: np.ndarray, green: np.ndarray, swir: np.ndarray, sea: np.ndarr
         share = ndimage.uniform_filter(strip.astype(np.float32), size)
         return ndimage.uniform_filter(np.where(strip, layer, 0), size) / np.where(share > 0.5 / size**2, share, np.nan)
 
-    at_sea = nearby(swir, wet)
-    under = (at_sea > _CLOUDY_SWIR) & (2 * at_sea > np.maximum(nearby(green, wet), nearby(swir, dry)))
+    def under_cloud(green: np.ndarray, swir: np.ndarray, wet: np.ndarray, dry: np.ndarray) -> np.ndarray:
+        if not np.any(wet & (swir > _CLOUDY_SWIR)):
+            return np.zeros_like(wet)
+        at_sea = nearby(swir, wet)
+        return (at_sea > _CLOUDY_SWIR) & (2 * at_sea > np.maximum(nearby(green, wet), nearby(swir, dry)))
+
+    under = _layers.locally(under_cloud, within(wet, size // 2), size // 2, green, swir, wet, dry)
     return under | _clouds_at_sea(index, sea, wet, reach)
 
 
-def _clouds_at_sea(index: np.ndarray, sea: np.ndarray, wet: np.ndarray, reach: int) -> np.ndarray:
+def _clouds_at_sea(index: Layer, sea: Mask, wet: Mask, reach: int) -> Mask:
     """Around offshore islands that are mostly grey, and whose ``wet`` bank is mostly over halfway to neutral."""
-    islands, count = ndimage.label(~sea)
-    if count < 2:
-        return np.zeros_like(sea)
-    nearest = ndimage.maximum_filter(islands, 2 * reach + 1)
+    land = Runs.of(~sea)
+    numbers = np.arange(len(land.sizes))
+    # Wet rocks and bars in the surf look the same as clouds, so what is near the mainland does not count.
+    offshore = land.patches(land.overlaps(within(land.patches(numbers == land.sizes.argmax()), 3 * reach)) == 0)
+    grey = _layers.locally(lambda index: index < _GREY, _layers.like(sea, offshore), 0, index)
+    clouds = land.overlaps(grey) > land.sizes / 2
 
-    def mostly(labels: np.ndarray, holds: np.ndarray) -> np.ndarray:
-        return np.bincount(labels, holds, count + 1) > np.bincount(labels, minlength=count + 1) / 2
+    def votes(window: tuple[slice, slice]) -> tuple[np.ndarray, np.ndarray]:
+        """The island beside each pixel of the bank, and whether the pixel is bright."""
+        wide, core = _layers.padded(window, reach, sea.shape)
+        nearest, bank = ndimage.maximum_filter(land.painted(wide, land.labels), 2 * reach + 1)[core], wet[window]
+        return nearest[bank], index[window][bank] > NEUTRAL / 2
 
-    clouds = mostly(islands[~sea], index[~sea] < _GREY) & mostly(nearest[wet], index[wet] > NEUTRAL / 2)
-    mainland = islands == np.bincount(islands[~sea]).argmax()
-    clouds[islands[within(mainland, 3 * reach)]] = False  # wet rocks and bars in the surf look the same
-    return within(clouds[islands], 2)
+    lead = np.zeros(len(clouds))
+    for islands, bright in _layers.each(votes, within(land.patches(clouds), reach).blocks(_layers.BLOCK_PX)):
+        np.add.at(lead, islands, np.where(bright, 1, -1))
+    return _layers.like(sea, within(land.patches(clouds & (lead > 0)), 2))
 
 
-def enclosed(known: np.ndarray) -> np.ndarray:
+def enclosed(known: Mask) -> Mask:
     """The pixels with known ones on both sides, in their row or their column: all but the image's empty margin."""
-    between = [
-        np.maximum.accumulate(known, axis) & np.flip(np.maximum.accumulate(np.flip(known, axis), axis), axis)
-        for axis in (0, 1)
-    ]
-    return between[0] | between[1]
+    if known.all():
+        return known
+    north, south, west, east = (
+        _layers.smeared(known, *way, max(known.shape)) for way in ((1, 0), (-1, 0), (0, 1), (0, -1))
+    )
+    return north & south | west & east

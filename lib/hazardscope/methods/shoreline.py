@@ -6,8 +6,11 @@ Positions are (row, column), with whole numbers at pixel centres.
 from __future__ import annotations
 
 import numpy as np
-from scipy import ndimage
 from skimage.measure import find_contours
+
+from hazardscope.methods import _layers, _lines
+from hazardscope.methods._layers import Layer, Mask
+from hazardscope.methods._runs import Runs
 
 NEUTRAL = 127.0  # the index where SWIR equals green
 _SIDES = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
@@ -32,42 +35,59 @@ def neighbours(layer: np.ndarray, outside: float | bool) -> np.ndarray:
     return np.array([padded[1 + row :, 1 + column :][: layer.shape[0], : layer.shape[1]] for row, column in _SIDES])
 
 
-def large_bodies(water: np.ndarray) -> np.ndarray:
+def large_bodies(water: Mask) -> Mask:
     """The largest body of water, and any other of at least a quarter of its size."""
-    labels, _ = ndimage.label(water)
-    sizes = np.bincount(labels.ravel())[1:]
-    return np.append(False, sizes >= _SEA_SHARE * sizes.max(initial=0))[labels]
+    bodies = Runs.of(water)
+    return _layers.like(water, bodies.patches(bodies.sizes >= _SEA_SHARE * bodies.sizes.max()))
 
 
-def sea_and_mixed(
-    index: np.ndarray, jump: float, water: np.ndarray | None = None, least: float = 0
-) -> tuple[np.ndarray, np.ndarray]:
+def sea_and_mixed(index: Layer, jump: float, water: Mask | None = None, least: float = 0) -> tuple[Mask, Mask]:
     """The open sea, and the mixed pixels: those of at least ``least`` that exceed a neighbour in the sea by ``jump``.
 
     The paper looks up and left because its sea lies there. Here the sea is found first, so the coast may face any
     way: it is ``water`` up to the first such rise or, by default, the large bodies that are darker than neutral.
     """
 
-    def rises_from(wet: np.ndarray) -> np.ndarray:
-        return np.any(index - neighbours(np.where(wet, index, np.nan), np.nan) >= jump, 0) & (index >= least)
+    def rises(index: np.ndarray, wet: np.ndarray) -> np.ndarray:
+        found = np.zeros(index.shape, bool)
+        for one, other in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
+            rise = index[one] - index[other]
+            found[one] |= wet[other] & (rise >= jump)
+            found[other] |= wet[one] & (rise <= -jump)
+        return found & (index >= least)
 
     if water is None:
         water = large_bodies(index < NEUTRAL)
-    sea = water & ~rises_from(water)
+    bodies, parts = Runs.of(water), Runs.of(water & ~_layers.locally(rises, water, 1, index, water))
     # A rise can cut a few pixels off from the rest, so each body of water keeps only its large parts.
-    bodies, (parts, count) = ndimage.label(water)[0], ndimage.label(sea)
-    sizes, owner = np.bincount(parts[sea], minlength=count + 1), np.zeros(count + 1, int)
-    owner[parts[sea]] = bodies[sea]
+    sizes, owner = parts.sizes, np.zeros(len(parts.sizes), int)
+    owner[parts.labels] = bodies.patch_of(parts)
     largest = np.zeros(owner.max() + 1)
     np.maximum.at(largest, owner, sizes)
-    sea &= (sizes >= _SEA_SHARE * largest[owner])[parts]
-    return sea, rises_from(sea) & ~sea
+    sea = _layers.like(water, parts.patches(sizes >= _SEA_SHARE * largest[owner]))
+    return sea, _layers.locally(rises, _layers.beside(sea) & ~sea, 1, index, sea)
 
 
-def trace(sea: np.ndarray, mixed: np.ndarray, max_gap: float) -> list[np.ndarray]:
+def _outlines(sea: Mask) -> list[np.ndarray]:
+    """The sea's contours. A ring starts where it does in one piece: after its last step in reading order."""
+    if isinstance(sea, np.ndarray):
+        return _contours(sea)
+    lines = _lines.traced(_contours, _layers.beside(sea) & ~sea | sea & _layers.beside(~sea), 2, sea)
+    for number, line in enumerate(lines):
+        if np.array_equal(line[0], line[-1]):
+            last = (np.floor((line[:-1] + line[1:]) / 2) @ [sea.shape[1], 1]).argmax()
+            lines[number] = line[(np.arange(len(line)) + last + 1) % (len(line) - 1)]
+    return lines
+
+
+def _contours(sea: np.ndarray) -> list[np.ndarray]:
+    return find_contours(sea.astype(np.uint8), 0.5, fully_connected="low")
+
+
+def trace(sea: Mask, mixed: Mask, max_gap: float) -> list[np.ndarray]:
     """The mixed pixels in order along the edge of the sea, split wherever two are more than ``max_gap`` apart."""
     chains = []
-    for contour in find_contours(sea.astype(np.uint8), 0.5, fully_connected="low"):
+    for contour in _outlines(sea):
         # Each vertex is halfway between a pixel of the sea and one that is not.
         low, high = np.floor(contour).astype(int), np.ceil(contour).astype(int)
         shore = np.where(sea[tuple(low.T)][:, None], high, low)
@@ -89,7 +109,7 @@ def terciles(values: np.ndarray) -> np.ndarray:
     return np.quantile(values, [1 / 3, 2 / 3]) if len(values) else np.full(2, np.nan)
 
 
-def offsets(index: np.ndarray, sea: np.ndarray, pixels: np.ndarray, limits: np.ndarray) -> np.ndarray:
+def offsets(index: Layer, sea: Mask, pixels: np.ndarray, limits: np.ndarray) -> np.ndarray:
     """How far from the centre of each mixed pixel its shoreline point lies, in pixels.
 
     It is in the seaward, middle or landward third for a bright, middle or dark pixel. With sea on two or
@@ -102,4 +122,6 @@ def offsets(index: np.ndarray, sea: np.ndarray, pixels: np.ndarray, limits: np.n
     rows, columns = pixels.T
     values = index[rows, columns]
     grade = (values > limits[1]).astype(int) - (values < limits[0])
-    return neighbours(sea, False)[:, rows, columns].T.astype(int) @ _SIDES * grade[:, None] / 3
+    around = np.clip(pixels[:, None] + _SIDES, 0, np.subtract(sea.shape, 1))
+    at_sea = sea[around[..., 0], around[..., 1]] & (around != pixels[:, None]).any(-1)
+    return at_sea.astype(int) @ _SIDES * grade[:, None] / 3

@@ -13,15 +13,26 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
+from hazardscope.methods._layers import Layer
+from hazardscope.methods._runs import Runs
+
 _NEIGHBOURS = 15  # edges that are judged together
 _REACH = 3  # strides: the largest displacement that is looked for
 _MATCHED_EDGES = 1000
 _MOST_CLIPS = 30
 
 
-def sample(layer: np.ndarray, places: np.ndarray) -> np.ndarray:
+def sample(layer: Layer, places: np.ndarray) -> np.ndarray:
     """Bilinear values at places whose last axis is (row, column). Beyond the border, the border's value holds."""
-    return ndimage.map_coordinates(layer, np.moveaxis(places, -1, 0), np.float64, order=1, mode="nearest")
+    if isinstance(layer, np.ndarray):
+        return ndimage.map_coordinates(layer, np.moveaxis(places, -1, 0), np.float64, order=1, mode="nearest")
+    low, share = np.divmod(places, 1)
+    rows, columns = (
+        np.clip([low[..., axis], low[..., axis] + 1], 0, layer.shape[axis] - 1).astype(int) for axis in (0, 1)
+    )
+    corners = layer[rows[:, None], columns]
+    sides = corners[0] * (1 - share[..., 0]) + corners[1] * share[..., 0]
+    return sides[0] * (1 - share[..., 1]) + sides[1] * share[..., 1]
 
 
 @dataclass(frozen=True)
@@ -32,7 +43,7 @@ class Outline:
     outward: np.ndarray
 
     @classmethod
-    def of(cls, places: np.ndarray, wet: np.ndarray, stride: float = 1.0) -> Outline:
+    def of(cls, places: np.ndarray, wet: Layer, stride: float = 1.0) -> Outline:
         """Find the directions from a map of 1 (wet), 0 (dry) and NaN."""
         angles = np.arange(8) * np.pi / 4
         toward = np.zeros_like(places)
@@ -47,29 +58,28 @@ class Outline:
         """Shifted and grown."""
         return replace(self, places=self.places + move.shift + move.growth * self.outward)
 
-    def heights(self, ground: np.ndarray, strides: float = 0.0) -> np.ndarray:
+    def heights(self, ground: Layer, strides: float = 0.0) -> np.ndarray:
         """The ground at the edge, or some strides toward the land."""
         return sample(ground, self.places + strides * self.outward)
 
-    def steepness(self, ground: np.ndarray) -> np.ndarray:
+    def steepness(self, ground: Layer) -> np.ndarray:
         """By how many metres a level is wrong if the edge is one stride out of place."""
         here = self.heights(ground)
         slopes = np.array([(self.heights(ground, far) - here) / far for far in (-2, -1, 1, 2)])
         return np.sqrt(np.nansum(slopes**2, 0) / np.maximum(np.isfinite(slopes).sum(0), 1))
 
-    def facing(self, ground: np.ndarray, strides: float) -> np.ndarray:
+    def facing(self, ground: Layer, strides: float) -> np.ndarray:
         """The cosine between the way uphill and the way to the land: 1 on a shore, −1 on a coast, and 0 on the flat."""
         along = replace(self, outward=self.outward[:, ::-1] * [1, -1])
         rise, tilt = (way.heights(ground, strides) - way.heights(ground, -strides) for way in (self, along))
         return np.nan_to_num(rise / np.maximum(np.hypot(rise, tilt), 1e-6))
 
 
-def dry_patches(places: np.ndarray, wet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def dry_patches(places: np.ndarray, wet: Layer) -> tuple[np.ndarray, np.ndarray]:
     """The number of the dry patch behind each edge, and whether water surrounds that patch within the grid."""
-    labels = ndimage.label(wet == 0)[0]
-    patch = np.maximum(*(labels[tuple(side(places).astype(int).T)] for side in (np.floor, np.ceil)))
-    border = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
-    return patch, ~np.isin(patch, border)
+    dry = Runs.of(wet == 0)
+    patch = np.maximum(*(dry.painted(tuple(side(places).astype(int).T), dry.labels) for side in (np.floor, np.ceil)))
+    return patch, ~np.isin(patch, dry.frame())
 
 
 def _on_clips(outline: Outline, neighbours: np.ndarray, unlike: np.ndarray, share: float) -> np.ndarray:
@@ -104,7 +114,7 @@ def _on_clips(outline: Outline, neighbours: np.ndarray, unlike: np.ndarray, shar
     return clipped
 
 
-def shore_likeness(outline: Outline, ground: np.ndarray, patch: np.ndarray, enclosed: np.ndarray) -> np.ndarray:
+def shore_likeness(outline: Outline, ground: Layer, patch: np.ndarray, enclosed: np.ndarray) -> np.ndarray:
     """How much each edge is like a shore, from 0 to 1, judged with its neighbours and with the dry patch behind it.
 
     The land falls away behind a coast, or behind the bank of a river that the map leaves out. The border of a clip
@@ -144,7 +154,7 @@ class Move:
     doubt: float = 1.0
 
 
-def displacement(outline: Outline, ground: np.ndarray, level: np.ndarray, noise_m: float, stride: float) -> Move:
+def displacement(outline: Outline, ground: Layer, level: np.ndarray, noise_m: float, stride: float) -> Move:
     """The move that lays an outline best along the contours of the water.
 
     ``level`` is a first guess at each edge, which may be off by a constant in each ninth of the outline, and

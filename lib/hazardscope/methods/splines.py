@@ -16,9 +16,12 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.spatial import KDTree
 from threadpoolctl import threadpool_limits
 
+from hazardscope.methods import scores
+from hazardscope.methods._layers import Layer
 from hazardscope.methods.shores import sample
 
 _NODES = 900  # about so many lie in and around the water
+_MOST_NODES = 2**19  # in all, wet or dry; this limits the detail of a tiny flood in a huge scene
 _STIFFNESSES = 10.0 ** np.linspace(0, 4, 6)  # against an edge of average weight
 _FIRST_STIFFNESS = 100.0
 _FOLDS, _BLOCK = 3, 4  # cross-validation leaves out blocks of this many nodes a side
@@ -37,9 +40,10 @@ class Lattice:
     The unknowns of a fit are the level at each such node, and then the two components of an overall tilt.
     """
 
-    def __init__(self, wet: np.ndarray, places: np.ndarray) -> None:
-        self.shape, self.spacing = wet.shape, max(2.0, math.sqrt(np.count_nonzero(wet == 1) / _NODES))
-        thinning = max(1, int(self.spacing / 4))
+    def __init__(self, wet: Layer, places: np.ndarray) -> None:
+        self.shape = wet.shape
+        self.spacing = max(2.0, math.sqrt((wet == 1).sum() / _NODES), math.sqrt(math.prod(wet.shape) / _MOST_NODES))
+        thinning = max(scores.overview(wet.shape)[0].step, int(self.spacing / 4))
         seen = wet[::thinning, ::thinning]
         wet_cells, dry_cells = (np.argwhere(seen == value) * thinning for value in (1, 0))
         while True:
@@ -102,12 +106,19 @@ class Lattice:
         """The nodes' values on the whole lattice."""
         return _spread(values[self.number], self.active)
 
-    def on_grid(self, layer: np.ndarray) -> np.ndarray:
-        """A layer of the lattice, interpolated to every cell."""
-        scale = np.full(2, 1 / self.spacing)
-        return ndimage.affine_transform(
-            layer, scale, output_shape=self.shape, output=np.float32, order=1, mode="nearest"
+    def on_grid(
+        self, layer: np.ndarray, rows: np.ndarray | None = None, columns: np.ndarray | None = None
+    ) -> np.ndarray:
+        """A layer of the lattice, interpolated to every cell, or to where some rows and columns cross."""
+        (left, across), (top, down) = (
+            np.divmod((np.arange(size) if cells is None else cells) / self.spacing, 1)
+            for cells, size in ((columns, self.shape[1]), (rows, self.shape[0]))
         )
+        near, left, top = layer[int(top.min()) : int(top.max()) + 2], left.astype(int), (top - top.min()).astype(int)
+        lines = near[:, left] * (1 - across) + near[:, left + 1] * across
+        rises = np.diff(lines, axis=0).astype(np.float32).take(top, 0)
+        rises *= down.astype(np.float32)[:, None]
+        return np.add(rises, lines.astype(np.float32).take(top, 0), rises)
 
 
 def _spread(layer: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -207,7 +218,7 @@ class _Fit:
 
 @threadpool_limits.wrap(limits=1)  # the matrices are small, and threads only fight over them
 def fit(
-    wet: np.ndarray,
+    wet: Layer,
     places: np.ndarray,
     levels: np.ndarray,
     steepness: np.ndarray,

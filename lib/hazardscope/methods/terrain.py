@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hazardscope.methods import kernels, scores
+from hazardscope.methods._layers import Layer
 from hazardscope.methods.windows import window_mean
 
 _RIDGE_REACH = 4  # cells to either side
@@ -48,7 +49,7 @@ def _gradient(top: int, bottom: int, padded: np.ndarray, dy: np.float32, dx: np.
             sizes[i] = np.sqrt(south * south + east * east) if abs(near[1, i + 1]) < np.inf else np.nan
 
 
-def noise_m(elevation: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> float:
+def noise_m(elevation: Layer, rows: np.ndarray, columns: np.ndarray) -> float:
     """The deviation of a surface model's cell-to-cell noise, from the 3 × 3 cells around some inner cells.
 
     A second difference down the rows and another along the columns remove any plane, and most of any smooth valley.
@@ -59,13 +60,19 @@ def noise_m(elevation: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> flo
     return 1.4826 * scores.median(np.abs(rest)) / 6
 
 
-def smooth_keeping_ridges(elevation: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+def _relief_noise(relief: np.ndarray) -> float:
+    return 1.4826 * scores.median(np.abs(relief - scores.median(relief)))
+
+
+def smooth_keeping_ridges(
+    elevation: np.ndarray, size: int, noise: float | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Average a surface model over ``size`` cells, but keep levees and embankments.
 
     Noise and tree clumps are short in every direction; an embankment is long in one. So the height above
     the local mean is followed along lines of nine cells in twelve directions. Where its median on the best
     line stands clear of the noise, the cell is a ridge: it takes that median, and is left out of its
-    neighbours' means.
+    neighbours' means. A part of a scene is given the whole scene's ``noise``.
 
     Returns the smoothed surface and the mask of ridges.
     """
@@ -73,8 +80,7 @@ def smooth_keeping_ridges(elevation: np.ndarray, size: int) -> tuple[np.ndarray,
         return elevation, np.zeros(elevation.shape, bool)
     mean = window_mean(elevation, size)
     relief = elevation - mean
-    sample = relief[scores.overview(relief.shape)]
-    noise = 1.4826 * scores.median(np.abs(sample - scores.median(sample)))
+    noise = _relief_noise(relief[scores.overview(relief.shape)]) if noise is None else noise
     angles = np.arange(_RIDGE_DIRECTIONS) * np.pi / _RIDGE_DIRECTIONS
     steps = np.column_stack([np.sin(angles), np.cos(angles)])[:, None]
     along = np.arange(-_RIDGE_REACH, _RIDGE_REACH + 1)[:, None]

@@ -65,7 +65,7 @@ class Study:
     figures: ClassVar[_Part[Mapping[str, Look]]] = _Part("figures", "LOOKS", {})
     sliders: ClassVar[_Part[type[Explorer]]] = _Part("sliders", "Explorer")
     _tiles: ClassVar[_Part[Callable[[Stream, Inputs, Any], Result]]] = _Part("tiles", "stream")
-    focus: ClassVar[_Part[Callable[[Inputs, Grid], tuple[float, float]] | None]] = _Part("tiles", "focus", None)
+    survey: ClassVar[_Part[Callable[[Stream, Inputs, Any], Any] | None]] = _Part("tiles", "survey", None)
     from_whole: ClassVar[_Part[Callable[[Inputs, Grid, Any], Estimates] | None]] = _Part("tiles", "from_whole", None)
     claims: ClassVar[_Part[list[Row]]] = _Part("claims", "ROWS")
     summary: ClassVar[_Part[str]] = _Part("claims", "SUMMARY", "")

@@ -6,13 +6,15 @@ import inspect
 import math
 import platform
 import re
+import tempfile
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
@@ -28,6 +30,9 @@ from hazardscope.errors import InputError, unknown
 from hazardscope.studies import Study, get_study
 from hazardscope.studies.base import Estimates, Inputs, Result, Scores
 from hazardscope.tiles import STREAMED_ABOVE_PIXELS
+
+if TYPE_CHECKING:
+    from hazardscope.tiles.engine import Stream
 
 CLOSE_UP_PX = 1200
 _PACKAGES = ("hazardscope", "numpy", "scipy", "numba", "scikit-learn", "scikit-image", "rasterio", "shapely")
@@ -91,26 +96,44 @@ class Job:
     def from_scene(self, opened: Inputs | None = None) -> Estimates:
         """What the scene gives for the values that nobody set.
 
-        Of a scene too large to load, a close-up is asked, and the study's ``from_whole`` may overrule it.
+        A scene too large to load is asked through the study's ``survey``, if it has one. Else a close-up is asked,
+        and the study's ``from_whole`` may overrule it.
         """
         if "estimates" not in self._kept and (estimate := self.card.from_scene):
-            at_hand, overruled = opened or self.open(), {}
-            if self._is_large(at_hand):
-                grid = grids.working_grid(at_hand[self.card.streamed[0]].grid, self.given.pixel_size_m)
-                seen: Inputs = inputs.read_within(at_hand, self.close_up(at_hand, grid), grid)
-                overruled = self.card.from_whole(at_hand, grid, self.given) if self.card.from_whole else {}
+            at_hand = opened or self.open()
+            if not self._is_large(at_hand):
+                found = estimate(self.load(at_hand), self.given)
+            elif self.card.survey:
+                found = self._survey(at_hand).estimates
             else:
-                seen = self.load(at_hand)
+                grid = self._grid(at_hand)
+                found = estimate(inputs.read_within(at_hand, self.close_up(at_hand, grid), grid), self.given)
+                found |= self.card.from_whole(at_hand, grid, self.given) if self.card.from_whole else {}
             if not opened:  # so that they need not be simulated or checked a second time
                 self._kept["opened"] = at_hand
-            found = estimate(seen, self.given) | overruled
-            self._kept["estimates"] = {name: pair for name, pair in found.items() if not self.given.is_set(name)}
+            self._kept["estimates"] = self._unset(found)
         return self._kept.get("estimates", {})
+
+    def _unset(self, found: Estimates) -> Estimates:
+        return {name: pair for name, pair in found.items() if not self.given.is_set(name)}
+
+    def _survey(self, opened: Inputs, run: Stream | None = None) -> Any:
+        """The study's first passes over a whole scene. They are kept, for its tiles go on from them."""
+        from hazardscope.tiles.engine import Stream
+
+        assert self.card.survey is not None
+        if "survey" not in self._kept:
+            with ExitStack() as stack, notes.silenced():
+                if run is None:
+                    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hazardscope-")))
+                    run = stack.enter_context(Stream(folder, self.given.tile_px, None))
+                self._kept["survey"] = self.card.survey(run, opened, self.given)
+        return self._kept["survey"]
 
     def close_up(self, opened: Inputs, grid: grids.Grid) -> grids.Grid:
         """The part of a whole scene that stands for it: at the study's focus, else among buildings, else the middle."""
-        if self.card.focus:
-            x, y = self.card.focus(opened, grid)
+        if self._kept.get("focus") is not None:
+            x, y = self._kept["focus"]
         elif len(opened.get("footprints", ())):
             centres = grids.vectors_onto(opened["footprints"], grid, "footprints").centroid.get_coordinates()
             x, y = centres.loc[(centres - centres.median()).abs().sum(axis=1).idxmin()]
@@ -170,7 +193,7 @@ class Job:
         """Run the study in memory, on the case or on its inputs if they are at hand."""
         opened = opened or self.open()
         loaded = self.load(opened)
-        self.from_scene(opened if self._is_large(opened) else loaded)
+        self.from_scene(opened if self._is_large(opened) and not self.card.survey else loaded)
         return self.card.analyse(loaded, self.parameters)
 
     def whole_result(self) -> Result:
@@ -181,11 +204,13 @@ class Job:
     def _can_stream(self, opened: Inputs) -> bool:
         return bool(self.card.streamed) and all(isinstance(opened.get(name), Raster) for name in self.card.streamed)
 
+    def _grid(self, opened: Inputs) -> grids.Grid:
+        return grids.working_grid(opened[self.card.streamed[0]].grid, self.given.pixel_size_m, opened.get("area"))
+
     def _is_large(self, opened: Inputs) -> bool:
         if not self._can_stream(opened):
             return False
-        own = opened[self.card.streamed[0]].grid
-        shapes = own.shape, grids.working_grid(own, self.given.pixel_size_m).shape
+        shapes = opened[self.card.streamed[0]].grid.shape, self._grid(opened).shape
         return max(rows * columns for rows, columns in shapes) > STREAMED_ABOVE_PIXELS
 
     def streams(self, opened: Inputs, asked: bool = False) -> bool:
@@ -202,9 +227,13 @@ class Job:
 
         notes.note("Worked in tiles: the side experiments, which need the scene whole, are left out.")
         downloads.hash_ahead(self.input_paths())
-        self.from_scene(opened)
-        with Stream(folder, self.parameters.tile_px, scheduler) as run:
+        with Stream(folder, self.given.tile_px, scheduler) as run:
+            if self.card.survey:
+                opened = {**opened, "survey": self._survey(opened, run)}
+                self._kept.setdefault("estimates", self._unset(self._kept.pop("survey").estimates))
+            self.from_scene(opened)
             result = self.card.tiles(run, opened, self.parameters)
+        self._kept["focus"] = run.focus
         return replace(result, work={"overviews": run.overviews, "grid": run.grid})
 
     def members(self) -> dict[str, Job]:

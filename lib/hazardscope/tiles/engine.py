@@ -33,10 +33,12 @@ from hazardscope.data.grids import Grid, Window
 from hazardscope.data.inputs import read_inputs
 from hazardscope.data.rasters import Raster
 from hazardscope.errors import InputError
-from hazardscope.methods import kernels, scores
+from hazardscope.methods import _layers, scores
+from hazardscope.methods._threads import threads
 
 # Low tiles let GDAL's cache hold whole rows of them, which files stored in strips need.
 _TILE_SHAPE = 256, 4096
+_SQUARE_SHAPE = 768, 1024  # for layers that wait on disk, where a halo costs less around a square
 _GDAL_CACHE_BYTES = 300 * 2**20
 _MAX_THREADS, _BATCH = 4, 4
 _BATCH_PIXELS = 2**21  # finished tiles wait in memory to be written, and may have a dozen bands
@@ -55,17 +57,14 @@ class Tile:
     halo: int
 
     @property
-    def _padded(self) -> Window:
-        rows, columns = (
-            slice(max(0, part.start - self.halo), min(size, part.stop + self.halo))
-            for part, size in zip(self.window, self.whole.shape, strict=True)
-        )
-        return rows, columns
+    def padded(self) -> Window:
+        """The window with the halo."""
+        return _layers.padded(self.window, self.halo, self.whole.shape)[0]
 
     @property
     def grid(self) -> Grid:
         """The grid with the halo."""
-        return self.whole.part(*self._padded)
+        return self.whole.part(*self.padded)
 
     @property
     def core_grid(self) -> Grid:
@@ -74,12 +73,7 @@ class Tile:
 
     def core(self, layer: np.ndarray) -> np.ndarray:
         """A layer less its halo."""
-        return layer[
-            tuple(
-                slice(own.start - pad.start, own.stop - pad.start)
-                for own, pad in zip(self.window, self._padded, strict=True)
-            )
-        ]
+        return layer[_layers.padded(self.window, self.halo, self.whole.shape)[1]]
 
     def read(self, inputs: Mapping[str, Any], *names: str) -> dict[str, Any]:
         """Those of the named inputs that the case has, around the tile. Polygons come as a mask."""
@@ -145,23 +139,27 @@ def _work(function: Callable[..., Any], tile: Tile) -> Any:
 
 
 class Stream(ExitStack):
-    """One tiled run into ``folder``. It keeps an overview of each raster that it writes."""
+    """One tiled run into ``folder``. It keeps an overview of each raster that it writes.
+
+    Working files go into ``scratch``. A study may set ``focus`` to the map point that a close-up should show.
+    """
 
     def __init__(self, folder: Path, tile_px: int | None, scheduler: str | None) -> None:
         super().__init__()
         self.folder, self._tile_px, self._address = folder, tile_px, scheduler
         self.overviews: dict[str, dict[str, np.ndarray]] = {}
+        self.scratch = folder.parent  # the system's temporary folder may itself be in memory
+        self.focus: Sequence[float] | None = None
 
     def __enter__(self) -> Self:
         pixels = self._tile_px**2 if self._tile_px else math.prod(_TILE_SHAPE)
         self._batch = max(1, min(_BATCH, _BATCH_PIXELS // pixels))
+        pool = self.enter_context(ThreadPoolExecutor(min(threads(), _MAX_THREADS)))
+        self._own = self._shared = self._batch, {"scheduler": "threads", "pool": pool}
         if self._address:
             client = self.enter_context(_connect(self._address))
-            self._options = {"scheduler": client}
-            self._batch = max(self._batch, min(sum(client.nthreads().values()), 8 * self._batch))
-        else:
-            pool = self.enter_context(ThreadPoolExecutor(min(kernels.threads(), _MAX_THREADS)))
-            self._options = {"scheduler": "threads", "pool": pool}
+            batch = max(self._batch, min(sum(client.nthreads().values()), 8 * self._batch))
+            self._shared = batch, {"scheduler": client}
         self.enter_context(rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES))
         self.callback(bands.close_files)
         self.callback(gc.set_threshold, *gc.get_threshold())
@@ -179,9 +177,9 @@ class Stream(ExitStack):
             for name, value in inputs.items()
         }
 
-    def tiles(self, halo: int) -> list[Tile]:
+    def tiles(self, halo: int, usual: tuple[int, int] = _TILE_SHAPE) -> list[Tile]:
         """The tiles, in reading order."""
-        height, width = (self._tile_px or side for side in _TILE_SHAPE)
+        height, width = (self._tile_px or side for side in usual)
         rows, columns = (
             [slice(start, min(start + step, size)) for start in range(0, size, step)]
             for step, size in zip((height, width), self.grid.shape, strict=True)
@@ -199,17 +197,30 @@ class Stream(ExitStack):
 
         The next few tiles are computed while the caller deals with the last few, and no more, which bounds memory.
         """
-        tiles = self.tiles(halo)
+        return self._worked(label, self.tiles(halo), function, extra, *self._shared)
 
+    def here(self, label: str, halo: int, function: Callable[[Tile], Any]) -> Iterator[tuple[Tile, Any]]:
+        """:meth:`each`, but never on a cluster: for a function that reads this machine's working files."""
+        return self._worked(label, self.tiles(halo, _SQUARE_SHAPE), function, None, *self._own)
+
+    def _worked(
+        self,
+        label: str,
+        tiles: list[Tile],
+        function: Callable[..., Any],
+        extra: _ByCorner | None,
+        size: int,
+        options: dict[str, Any],
+    ) -> Iterator[tuple[Tile, Any]]:
         def compute(batch: list[Tile]) -> list[tuple[Tile, Any]]:
             calls = [function if extra is None else partial(function, extra[corner(tile)]) for tile in batch]
             tasks = [
                 dask.delayed(partial(_work, call, tile), name="tile", pure=False)()
                 for call, tile in zip(calls, batch, strict=True)
             ]
-            return list(zip(batch, dask.compute(*tasks, **self._options), strict=True))
+            return list(zip(batch, dask.compute(*tasks, **options), strict=True))
 
-        batches = [tiles[start : start + self._batch] for start in range(0, len(tiles), self._batch)]
+        batches = [tiles[start : start + size] for start in range(0, len(tiles), size)]
         with (
             notes.silenced(),
             ThreadPoolExecutor(_AHEAD) as ahead,

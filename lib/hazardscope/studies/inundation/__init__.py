@@ -9,6 +9,7 @@ CARD = Study(
     authors="Iwami, Yorozuya and Kwak",
     paper="Development of a method for estimating flood area, volume and damage using remote sensing data",
     cover="fig3-3",
+    streamed=("dem",),
     cover_case="fraser_mission",
     cover_text="depth from a modelled flood's outline",
 )

@@ -8,21 +8,26 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hazardscope.methods import planes, terrain
+from hazardscope.methods._layers import Layer
+from hazardscope.methods._runs import Runs
 from hazardscope.studies.inundation.parameters import Parameters, Scene
 
 _QUIET_M = 0.2  # noise that is not worth blurring the banks for
 _FOLDS = 3
 _CELLS_A_SIDE = 128  # windows are tried on a grid no larger than this
+_MOST_EDGES = 100_000  # and on no more edges than these
 
 
-def _wet_cells(excess: np.ndarray) -> np.ndarray:
+def _wet_cells(excess: Layer) -> np.ndarray:
     """Up to a few thousand wet cells, evenly spread and clear of the border, as (row, column)."""
-    wet = excess[1:-1, 1:-1] >= 0
-    step = max(1, math.isqrt(np.count_nonzero(wet) // 2000))
-    return 1 + step * np.argwhere(wet[::step, ::step])
+    wet = Runs.of(excess >= 0).moved(-1, -1, (excess.shape[0] - 2, excess.shape[1] - 2))
+    step = max(1, math.isqrt(wet.sum() // 2000))
+    taken = wet.spans()[0] % step == 0
+    cells = np.column_stack(Runs(wet.shape, wet.starts[taken], wet.stops[taken]).pixels())
+    return 1 + cells[cells[:, 1] % step == 0]
 
 
-def smoothing(scene: Scene, excess: np.ndarray) -> tuple[float, str]:
+def smoothing(scene: Scene, excess: Layer) -> tuple[float, str]:
     """No smoothing for a quiet DEM; else three cells, or the paper's five if three would not make it quiet.
 
     The noise is measured under the water, where the true ground is smoothest.
@@ -34,10 +39,12 @@ def smoothing(scene: Scene, excess: np.ndarray) -> tuple[float, str]:
     return min(float(f"{cells * scene.grid.pixel_size:.3g}"), 1e5), f"the DEM's noise is {noise:.2f} m"
 
 
-def window(scene: Scene, excess: np.ndarray, edges: np.ndarray, p: Parameters) -> tuple[float, str]:
+def window(scene: Scene, excess: Layer, edges: np.ndarray, p: Parameters) -> tuple[float, str]:
     """The window whose planes best predict left-out stretches of shore, among those that reach across the flood."""
     shape, wet = scene.grid.shape, _wet_cells(excess)
-    nearest = KDTree(edges[:, :2]).query(wet, [min(p.min_edges, len(edges))])[0]
+    thinning = math.ceil(len(edges) / _MOST_EDGES)
+    edges, min_edges = edges[::thinning], math.ceil(p.min_edges / thinning)
+    nearest = KDTree(edges[:, :2]).query(wet, [min(min_edges, len(edges))])[0]
     inland = max(np.percentile(nearest, 99) if len(wet) else 0, 4)
     scale = max(1, max(shape) / _CELLS_A_SIDE)
     coarse = math.ceil(shape[0] / scale), math.ceil(shape[1] / scale)
@@ -48,7 +55,7 @@ def window(scene: Scene, excess: np.ndarray, edges: np.ndarray, p: Parameters) -
     misses = np.full((len(sizes), len(points)), np.nan)
     for row, size in zip(misses, sizes / scale, strict=True):
         for k in range(_FOLDS):
-            fit = planes.moving_planes(points[fold != k], coarse, (size, size), p.overlap, p.min_edges)
+            fit = planes.moving_planes(points[fold != k], coarse, (size, size), p.overlap, min_edges)
             at = np.clip(np.round(points[fold == k, :2]), 0, np.subtract(coarse, 1)).astype(int)
             offset, cells = points[fold == k, :2] - at, tuple(at.T)
             guess = fit.height[cells] + fit.per_row[cells] * offset[:, 0] + fit.per_column[cells] * offset[:, 1]

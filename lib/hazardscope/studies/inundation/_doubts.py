@@ -37,6 +37,24 @@ def of_false_edges(share: float) -> None:
         )
 
 
+def of_depth(wet: int, unreached: int, negative_percent: float, deepest_m: float) -> None:
+    """Say if no cell is ``wet``, if some are ``unreached`` by the planes, and if the depths are unlikely."""
+    if not wet:
+        note("No clear cell is water, so the result is empty.")
+    elif unreached:
+        (warn if unreached / wet > 0.1 else note)(
+            f"{unreached / wet:.1%} of the wet cells have no shore within a window, and so no level; "
+            "widen `window_m`, or the `area` to take in dry land."
+        )
+    if negative_percent > 25:
+        warn(
+            f"{negative_percent:.0f}% of the wet cells lie above the fitted level, so the extent fits the DEM badly; "
+            "try a finer `dem`, or give `permanent_water`."
+        )
+    if deepest_m > IMPLAUSIBLE_DEPTH_M:
+        warn(f"depths reach {deepest_m:.0f} m; check that the extent fits the DEM.")
+
+
 def of_support(scene: Scene, edges: np.ndarray, profile: pd.DataFrame) -> None:
     """Warn if the level rests on few edges, or rises downstream."""
     if 0 < len(edges) < _FEW_EDGES:

@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from hazardscope.methods import shores, splines, water
+from hazardscope.methods import shores, splines
+from hazardscope.methods._layers import Layer
 from hazardscope.notes import note
 from hazardscope.studies.inundation.parameters import Scene
 
@@ -26,15 +27,15 @@ def _stride(pixel_m: float) -> float:
 class Edges:
     """An even sample of a flood's edges, with the maps that they are judged against."""
 
-    wet: np.ndarray
-    ground: np.ndarray
+    wet: Layer
+    ground: Layer
     stride: float
     outline: shores.Outline
     patches: tuple[np.ndarray, np.ndarray]
     _judged: dict[tuple, np.ndarray] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, places: np.ndarray, wet: np.ndarray, ground: np.ndarray, pixel_m: float) -> Edges:
+    def of(cls, places: np.ndarray, wet: Layer, ground: Layer, pixel_m: float) -> Edges:
         """From places as (row, column) on the edge of a map of 1, 0 and NaN."""
         stride = _stride(pixel_m)
         # The neighbours that an edge is judged with should span as many strides on a fine grid as on a coarse one.
@@ -73,16 +74,17 @@ class Edges:
         return move
 
 
-def are_shores(places: np.ndarray, wet: np.ndarray, ground: np.ndarray, pixel_m: float) -> np.ndarray:
+def are_shores(places: np.ndarray, wet: Layer, ground: Layer, pixel_m: float) -> np.ndarray:
     """Whether each edge is at all like a shore. It takes the verdict of the nearest one that was judged."""
     edges = Edges.of(places, wet, ground, pixel_m)
     likeness = shores.shore_likeness(edges.outline, ground, *edges.patches)
     return likeness[KDTree(edges.outline.places).query(places)[1]] > 0
 
 
-def downstream(line: shapely.LineString, scene: Scene, wet: np.ndarray, ground: np.ndarray) -> shapely.LineString:
-    """The line, turned to run the way that a robust surface through the shores falls."""
-    places = water.edge_levels(wet - 0.5, ground, scene.zones)[:, :2]
+def downstream(
+    line: shapely.LineString, scene: Scene, wet: Layer, ground: Layer, places: np.ndarray
+) -> shapely.LineString:
+    """The line, turned to run the way that a robust surface through the edges at ``places`` falls."""
     if line.is_empty or not len(places):
         return line
     spline = Edges.of(places, wet, ground, scene.grid.pixel_size).spline(shores.Move(), rough=True)

@@ -13,7 +13,8 @@ from pydantic import Field
 from hazardscope.data import roles
 from hazardscope.data.grids import Grid
 from hazardscope.data.roles import Role
-from hazardscope.studies.base import BaseParameters
+from hazardscope.methods._layers import Layer
+from hazardscope.studies.base import TiledParameters
 
 INPUTS = {
     "dem": roles.DEM,
@@ -40,7 +41,7 @@ PAPER_CHOICES = {
 }
 
 
-class Parameters(BaseParameters):
+class Parameters(TiledParameters):
     """The defaults are the paper's. Unless they are set, ``smoothing_m`` and ``window_m`` come from the scene."""
 
     swir_band: Literal["swir1", "swir2"] = Field("swir1", description="SWIR band of the MLSWI, if both are there")
@@ -59,21 +60,22 @@ class Scene:
     """The inputs on one grid. ``zones`` numbers the rows of ``zone_table`` from 1, and is 0 outside them."""
 
     grid: Grid
-    elevation: np.ndarray
-    index: np.ndarray | None
-    mask: np.ndarray | None
-    zones: np.ndarray
+    elevation: Layer
+    index: Layer | None
+    mask: Layer | None
+    zones: Layer
     zone_table: gpd.GeoDataFrame
     gauges: gpd.GeoDataFrame | None
     line: shapely.LineString | None
     sections: gpd.GeoDataFrame | None
-    true_depth: np.ndarray | None
-    true_wet: np.ndarray | None
-    permanent: np.ndarray | None = None
+    true_depth: Layer | None
+    true_wet: Layer | None
+    permanent: Layer | None = None
     landmarks: gpd.GeoDataFrame | None = None
     screen_edges: bool = True
     reference_is_level: bool = False
     bands: tuple[np.ndarray, np.ndarray] | None = None  # the NIR and SWIR reflectance that ``index`` is made from
+    boxes: list[tuple[slice, slice] | None] | None = None  # the box of each zone, if it is known already
 
 
 @dataclass

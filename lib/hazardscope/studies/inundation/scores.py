@@ -11,14 +11,26 @@ from hazardscope.studies.base import Scores, prefixed
 from hazardscope.studies.inundation.parameters import Flood, Parameters, Scene
 
 MAIN_SCORES = {"depth_rmse_m": "Depth RMSE (m)", "negative_depth_percent": "Wet cells above the level (%)"}
+_NO_REFERENCE = "No `reference` with a depth or a level: depth is not scored."
 
 
 def gauge_errors(scene: Scene, flood: Flood) -> pd.DataFrame | None:
     """The fitted level against each gauge."""
+    return _against_gauges(scene, _at_gauges(scene, flood))
+
+
+def _at_gauges(scene: Scene, flood: Flood) -> np.ndarray:
+    return (
+        np.empty(0)
+        if scene.gauges is None
+        else scene.grid.sample(flood.surface, *scene.gauges.get_coordinates().T.to_numpy())
+    )
+
+
+def _against_gauges(scene: Scene, fitted: np.ndarray) -> pd.DataFrame | None:
     if scene.gauges is None:
         note("No `gauges`: the level is not checked against any.")
         return None
-    fitted = scene.grid.sample(flood.surface, scene.gauges.geometry.x, scene.gauges.geometry.y)
     table = pd.DataFrame({"gauge": scene.gauges["name"], "gauge_m": scene.gauges["height"], "fitted_m": fitted})
     return table.assign(error_m=fitted - table["gauge_m"]).set_index("gauge")
 
@@ -26,7 +38,7 @@ def gauge_errors(scene: Scene, flood: Flood) -> pd.DataFrame | None:
 def depth_error(scene: Scene, flood: Flood) -> np.ndarray | None:
     """Depth minus the reference's, in the cells that are wet in both."""
     if scene.true_depth is None:
-        note("No `reference` with a depth or a level: depth is not scored.")
+        note(_NO_REFERENCE)
         return None
     return np.where((flood.wet == 1) & (scene.true_wet == 1), flood.depth - scene.true_depth, np.nan)
 
@@ -59,28 +71,59 @@ def zone_summary(scene: Scene, flood: Flood, speed: np.ndarray, settings: pd.Dat
     return pd.DataFrame(rows).set_index("zone")
 
 
+def _moments(values: np.ndarray) -> list[float]:
+    """The number of the finite values, their sum, and the sum of their squares."""
+    finite = values[np.isfinite(values)].astype(float)
+    return [len(finite), finite.sum(), np.square(finite).sum()]
+
+
+def _depth_sums(scene: Scene, flood: Flood) -> np.ndarray:
+    """What :func:`score_depth` needs. The sums of a scene's tiles add up."""
+    depths = flood.depth[flood.wet == 1]
+    count = np.count_nonzero(np.isfinite(depths))
+    sums = [count, np.nansum(depths, dtype=float), count and count * flood.negative_percent]
+    if scene.true_depth is not None and (error := depth_error(scene, flood)) is not None:
+        sums += [np.count_nonzero(scene.true_wet == 1), *_moments(error)]
+    return np.array(sums, float)
+
+
+def _depth_scores(sums: np.ndarray, pixel_area: float) -> Scores:
+    count, depth, negative, *of_error = sums
+    found: Scores = {
+        "volume_km3": depth * pixel_area / 1e9,
+        "mean_depth_m": scores.ratio(depth, count),
+        "negative_depth_percent": scores.ratio(negative, count),
+    }
+    if not of_error:
+        note(_NO_REFERENCE)
+        return found
+    truly_wet, scored, error, squared = of_error
+    return found | {
+        "depth_rmse_m": np.sqrt(scores.ratio(squared, scored)),
+        "depth_bias_m": scores.ratio(error, scored),
+        "depth_scored_percent": 100 * scores.ratio(scored, truly_wet),
+    }
+
+
 def score_depth(scene: Scene, flood: Flood) -> Scores:
     """The flood's volume and mean depth, and its error against the reference."""
-    found: Scores = {
-        "volume_km3": np.nansum(flood.depth, dtype=float) * scene.grid.pixel_area / 1e9,
-        "mean_depth_m": scores.mean(flood.depth[flood.wet == 1]),
-        "negative_depth_percent": flood.negative_percent,
-    }
-    if (error := depth_error(scene, flood)) is not None:
-        found |= {
-            "depth_rmse_m": scores.rmse(error),
-            "depth_bias_m": scores.mean(error),
-            "depth_scored_percent": 100 * scores.ratio(np.isfinite(error).sum(), np.sum(scene.true_wet == 1)),
-        }
-    return found
+    return _depth_scores(_depth_sums(scene, flood), scene.grid.pixel_area)
+
+
+def _fit_scores(
+    count: int, edge_rmse_m: float, gauges: pd.DataFrame | None, extent: np.ndarray | None, p: Parameters
+) -> Scores:
+    """``count`` is the number of edges, and ``extent`` holds the confusion matrices of the map's blocks."""
+    found: Scores = {"edges": count, "edge_rmse_m": edge_rmse_m}
+    if gauges is not None:
+        found["gauge_rmse_m"] = scores.rmse(gauges["error_m"].to_numpy())
+    return found if extent is None else found | prefixed("extent", scores.block_scores(extent, p.seed))
 
 
 def score(scene: Scene, flood: Flood, edges: np.ndarray, p: Parameters) -> Scores:
     """The depth's scores, how the surface fits its own edges and the gauges, and the extent's scores."""
-    at_edges = flood.surface[tuple(np.round(edges[:, :2]).astype(int).T)]
-    found = score_depth(scene, flood) | {"edges": len(edges), "edge_rmse_m": scores.rmse(edges[:, 2] - at_edges)}
-    if (gauges := gauge_errors(scene, flood)) is not None:
-        found["gauge_rmse_m"] = scores.rmse(gauges["error_m"].to_numpy())
-    if scene.true_wet is not None:
-        found |= prefixed("extent", scores.map_scores(_under_water(flood), scene.true_wet, p.seed))
-    return found
+    misses = edges[:, 2] - flood.surface[tuple(np.round(edges[:, :2]).astype(int).T)]
+    extent = None if scene.true_wet is None else scores.block_counts(_under_water(flood), scene.true_wet)
+    return score_depth(scene, flood) | _fit_scores(
+        len(edges), scores.rmse(misses), gauge_errors(scene, flood), extent, p
+    )

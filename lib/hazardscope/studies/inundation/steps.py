@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
-import xarray as xr
-from scipy import ndimage
+import shapely
 
-from hazardscope.data.grids import Grid
+from hazardscope.data.grids import Grid, Window
 from hazardscope.errors import InputError
-from hazardscope.methods import planes, profiles, scores, terrain, water, windows
+from hazardscope.methods import _layers, planes, profiles, scores, terrain, water, windows
+from hazardscope.methods._layers import Layer
 from hazardscope.notes import note, silenced, warn
 from hazardscope.studies.base import Estimates, Inputs, Result
-from hazardscope.studies.inundation import _choices, _doubts, _levels
+from hazardscope.studies.inundation import _choices, _doubts, _levels, _zoned
+from hazardscope.studies.inundation._results import collect, velocity_scene  # noqa: F401
 from hazardscope.studies.inundation._scene import WET_DEPTH_M, align  # noqa: F401
 from hazardscope.studies.inundation.parameters import FALLBACK_THRESHOLD, FALLBACK_WINDOW_M, Flood, Parameters, Scene
-from hazardscope.studies.inundation.scores import confusion, gauge_errors, score, zone_summary
 
 
 def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
     """The smoothing, from the DEM's noise, and the window, from the edges, unless the zones give theirs."""
-    zoned = "zones" in inputs and bool({"window_i_m", "window_j_m"} & set(inputs["zones"].columns))
-    needs_window = not (zoned or p.is_set("window_m"))
+    needs_window = _needs_window(inputs, p)
     found: Estimates = {}
     if p.is_set("smoothing_m") and not needs_window:
         return found
@@ -36,6 +36,11 @@ def from_scene(inputs: Inputs, p: Parameters) -> Estimates:
         if needs_window and len(edges := shore_levels(scene, excess, smooth(scene, p)[0])) >= p.min_edges:
             found["window_m"] = _choices.window(scene, excess, edges, p)
     return found
+
+
+def _needs_window(inputs: Inputs, p: Parameters) -> bool:
+    zoned = "zones" in inputs and bool({"window_i_m", "window_j_m"} & set(inputs["zones"].columns))
+    return not (zoned or p.is_set("window_m"))
 
 
 def zone_settings(scene: Scene, p: Parameters) -> pd.DataFrame:
@@ -59,14 +64,14 @@ def _threshold(scene: Scene, number: int, zone: pd.Series, p: Parameters) -> tup
         return p.threshold, "parameter"
     if pd.notna(zone.get("threshold")):
         return zone["threshold"], "zones"
-    usable = (scene.zones == number) & np.isfinite(scene.index + scene.elevation)
     index, low_lying = [np.empty(0)], [np.empty(0, bool)]
     for gauge in [] if scene.gauges is None else scene.gauges[scene.gauges["zone"] == number].itertuples():
-        near = usable & (
-            np.hypot(scene.grid.x - gauge.geometry.x, scene.grid.y[:, None] - gauge.geometry.y) <= p.gauge_radius_m
-        )
-        index.append(scene.index[near])
-        low_lying.append(scene.elevation[near] < gauge.height)
+        rows, columns = window = _around(scene.grid, gauge.geometry.x, gauge.geometry.y, p.gauge_radius_m)
+        values, ground = scene.index[window], scene.elevation[window]
+        distance = np.hypot(scene.grid.x[columns] - gauge.geometry.x, scene.grid.y[rows, None] - gauge.geometry.y)
+        near = (scene.zones[window] == number) & np.isfinite(values + ground) & (distance <= p.gauge_radius_m)
+        index.append(values[near])
+        low_lying.append(ground[near] < gauge.height)
     if np.isfinite(best := water.best_threshold(np.concatenate(index), np.concatenate(low_lying))):
         return best, "gauges"
     cause = "no gauge" if len(index) == 1 else "a gauge above or below all clear ground near it (check `datum`)"
@@ -77,6 +82,13 @@ def _threshold(scene: Scene, number: int, zone: pd.Series, p: Parameters) -> tup
     return FALLBACK_THRESHOLD, "paper"
 
 
+def _around(grid: Grid, x: float, y: float, radius: float) -> Window:
+    """The square around a point. Of one with more than two million cells, every n-th row and column."""
+    rows, columns = grid.window((x - radius, y - radius, x + radius, y + radius))
+    step = scores.overview((max(1, rows.stop - rows.start), max(1, columns.stop - columns.start)))[0].step
+    return slice(rows.start, rows.stop, step), slice(columns.start, columns.stop, step)
+
+
 def wetness(scene: Scene, settings: pd.DataFrame) -> np.ndarray:
     """The MLSWI minus its zone's threshold, so ≥ 0 in water. A given mask becomes ±½.
 
@@ -84,12 +96,21 @@ def wetness(scene: Scene, settings: pd.DataFrame) -> np.ndarray:
     """
     if scene.mask is not None:
         note("The extent is given, so no threshold is calibrated, and a shore is halfway between two cells.")
-        excess = scene.mask - 0.5
-    else:
-        excess = scene.index - np.append(np.nan, settings["threshold"]).astype(np.float32)[scene.zones]
-    _doubts.of_coverage(scene, excess)
+    _doubts.of_coverage(scene, _mapped(scene, settings))
+    return _excess(scene, settings)
+
+
+def _mapped(scene: Scene, settings: pd.DataFrame) -> np.ndarray:
+    if scene.mask is not None:
+        return scene.mask - 0.5
+    assert scene.index is not None
+    return scene.index - np.append(np.nan, settings["threshold"]).astype(np.float32)[scene.zones]
+
+
+def _excess(scene: Scene, settings: pd.DataFrame) -> np.ndarray:
+    excess = _mapped(scene, settings)
     if scene.permanent is not None:
-        excess = np.where(ndimage.maximum_filter(scene.permanent, 3) & (excess < 0), np.nan, excess)
+        excess = np.where(_layers.grown(scene.permanent, 1) & (excess < 0), np.nan, excess)
     return np.where((scene.zones > 0) & np.isfinite(scene.elevation), excess, np.nan)
 
 
@@ -106,36 +127,43 @@ def shore_levels(scene: Scene, excess: np.ndarray, ground: np.ndarray, edges: np
     """
     if edges is None:
         edges = water.edge_levels(excess, ground, scene.zones)
+    kept = _screened(scene, scores.as_classes(excess >= 0, excess), ground, edges)
+    _doubts.of_false_edges(1 - scores.ratio(len(kept), len(edges)))
+    return kept
+
+
+def _screened(scene: Scene, wet: Layer, ground: Layer, edges: np.ndarray) -> np.ndarray:
     if scene.mask is None or not scene.screen_edges or not len(edges):
         return edges
-    kept = _levels.are_shores(edges[:, :2], scores.as_classes(excess >= 0, excess), ground, scene.grid.pixel_size)
-    _doubts.of_false_edges(1 - kept.mean())
-    return edges[kept]
+    return edges[_levels.are_shores(edges[:, :2], wet, ground, scene.grid.pixel_size)]
 
 
 def by_zone(scene: Scene, points: np.ndarray) -> Iterator[tuple[int, tuple[slice, ...], np.ndarray, np.ndarray]]:
     """For each zone: its number, its box in the grid, its cells in that box, and its points placed in that box."""
-    for number, box in enumerate(ndimage.find_objects(scene.zones), 1):
-        if box is not None:
-            own = points[points[:, 3] == number]
-            own[:, :2] -= [box[0].start, box[1].start]
-            yield number, box, scene.zones[box] == number, own
+    for number, box, own in _zoned.with_points(scene, points):
+        yield number, box, scene.zones[box] == number, own
 
 
-def _planes_by_zone(scene: Scene, points: np.ndarray, settings: pd.DataFrame, p: Parameters) -> np.ndarray:
-    """Height, rise per metre east and rise per metre north of the moving planes, fitted zone by zone."""
-    layers, (down, across) = np.full((3, *scene.grid.shape), np.nan, np.float32), scene.grid.spacing
-    for number, box, inside, own in by_zone(scene, points):
+def _planes_by_zone(
+    scene: Scene, points: np.ndarray, settings: pd.DataFrame, p: Parameters, rises: bool = False
+) -> _zoned.Zoned:
+    """The height of the moving planes, fitted zone by zone, or else their ``rises`` per metre east and north."""
+    found, (down, across) = _zoned.Zoned(scene), scene.grid.spacing
+
+    def evaluate(fit: planes.Planes, rows: np.ndarray, columns: np.ndarray) -> list[np.ndarray]:
+        surface = fit.on(rows, columns)
+        return [surface.per_column / across, surface.per_row / -down] if rises else [surface.height]
+
+    for number, box, own in _zoned.with_points(scene, points):
         window = settings["window_j_m"][number] / down, settings["window_i_m"][number] / across
-        fit = planes.moving_planes(own[:, :3], inside.shape, window, p.overlap, p.min_edges)
-        for layer, values in zip(layers, (fit.height, fit.per_column / across, -fit.per_row / down), strict=True):
-            np.copyto(layer[box], values, where=inside)
-    return layers
+        shape = tuple(side.stop - side.start for side in box)
+        found.add(number, box, partial(evaluate, planes.Planes(own[:, :3], shape, window, p.overlap, p.min_edges)))
+    return found
 
 
 def water_surface(scene: Scene, edges: np.ndarray, settings: pd.DataFrame, p: Parameters) -> np.ndarray:
     """The mean height of the moving planes through the edge levels, in wet and dry cells alike."""
-    return _planes_by_zone(scene, edges, settings, p)[0].copy()
+    return _planes_by_zone(scene, edges, settings, p).on(1)[0]
 
 
 def fill(
@@ -147,36 +175,38 @@ def fill(
 
 def flood_under(surface: np.ndarray, wet: np.ndarray, ground: np.ndarray, depth: np.ndarray | None = None) -> Flood:
     """Level and depth in the wet cells. Unless it is given, depth is level minus ground, and never below 0."""
+    flood = _flood(surface, wet, ground, depth)
+    count, unreached, deepest = _reach(flood)
+    _doubts.of_depth(count, unreached, flood.negative_percent, deepest)
+    return flood
+
+
+def _reach(flood: Flood) -> tuple[int, int, float]:
+    """The number of wet cells, of those with no level, and the greatest depth."""
+    wet, deepest = flood.wet == 1, np.fmax.reduce(flood.depth, None, initial=0)
+    return int(np.count_nonzero(wet)), int(np.count_nonzero(wet & np.isnan(flood.surface))), float(deepest)
+
+
+def _flood(surface: np.ndarray, wet: np.ndarray, ground: np.ndarray, depth: np.ndarray | None = None) -> Flood:
     level = np.where(wet == 1, surface, np.nan)
     difference = level - ground
-    negative = 100 * scores.mean(scores.as_classes(difference < 0, difference))
+    negative = 100 * scores.ratio(np.count_nonzero(difference < 0), np.count_nonzero(np.isfinite(difference)))
     if depth is None:
         depth = np.where(wet == 0, 0, np.maximum(difference, 0))
-    if not np.any(wet == 1):
-        note("No clear cell is water, so the result is empty.")
-    elif unreached := np.sum((wet == 1) & np.isnan(surface)):
-        share = unreached / np.sum(wet == 1)
-        (warn if share > 0.1 else note)(
-            f"{share:.1%} of the wet cells have no shore within a window, and so no level; "
-            "widen `window_m`, or the `area` to take in dry land."
-        )
-    if negative > 25:
-        warn(
-            f"{negative:.0f}% of the wet cells lie above the fitted level, so the extent fits the DEM badly; "
-            "try a finer `dem`, or give `permanent_water`."
-        )
-    if (deepest := np.max(depth, where=np.isfinite(depth), initial=0)) > _doubts.IMPLAUSIBLE_DEPTH_M:
-        warn(f"depths reach {deepest:.0f} m; check that the extent fits the DEM.")
     return Flood(wet, surface, level, depth, negative)
 
 
 def slopes(scene: Scene, flood: Flood, settings: pd.DataFrame, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
     """The level's rise per metre east and north, from planes fitted again, to the levels of the wet cells."""
-    some = scores.overview(flood.level.shape)  # the surface is smooth, so a large one need not give every cell
-    rows, columns = (index * some[0].step for index in np.nonzero(np.isfinite(flood.level[some])))
-    points = np.column_stack([rows, columns, flood.level[rows, columns], scene.zones[rows, columns]])
-    _, east, north = _planes_by_zone(scene, points, settings, p)
+    east, north = _rises(scene, flood.level[scores.overview(scene.grid.shape)], settings, p).on(2)
     return east, north
+
+
+def _rises(scene: Scene, level: np.ndarray, settings: pd.DataFrame, p: Parameters) -> _zoned.Zoned:
+    """From the overview of the level: the surface is smooth, so a large one need not give every cell."""
+    some, known = scores.overview(scene.grid.shape), np.isfinite(level)
+    points = np.column_stack([np.argwhere(known) * some[0].step, level[known], scene.zones[some][known]])
+    return _planes_by_zone(scene, points, settings, p, rises=True)
 
 
 def velocity(scene: Scene, flood: Flood, settings: pd.DataFrame, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
@@ -187,61 +217,21 @@ def velocity(scene: Scene, flood: Flood, settings: pd.DataFrame, p: Parameters) 
 
 def long_profile(scene: Scene, flood: Flood, ground: np.ndarray) -> pd.DataFrame:
     """Level and ground in a row of squares along the case's line, else down the flood's long axis."""
-    line = scene.line or _levels.downstream(
-        profiles.long_axis(flood.level, scene.grid.transform), scene, flood.wet, ground
-    )
+    line = scene.line
+    if not line:
+        places = water.edge_levels(flood.wet - 0.5, ground, scene.zones)[:, :2]
+        axis = profiles.long_axis(flood.level, scene.grid.transform)
+        line = _levels.downstream(axis, scene, flood.wet, ground, places)
+    return _along(scene, line, flood, ground)
+
+
+def _along(scene: Scene, line: shapely.LineString, flood: Flood, ground: np.ndarray) -> pd.DataFrame:
     layers = (
         {}
         if scene.true_depth is None
         else {"reference_m": np.where(scene.true_wet == 1, scene.true_depth + scene.elevation, np.nan)}
     )
     return profiles.along(line, flood.level, {"ground_m": ground} | layers, scene.grid.transform)
-
-
-def velocity_scene(grid: Grid, flow: tuple[np.ndarray, np.ndarray]) -> xr.Dataset:
-    """Speed and its two components."""
-    return grid.scene({"speed": np.hypot(*flow), "east": flow[0], "north": flow[1]}, "m/s")
-
-
-def collect(
-    scene: Scene,
-    settings: pd.DataFrame,
-    ground: np.ndarray,
-    edges: np.ndarray,
-    flood: Flood,
-    flow: tuple[np.ndarray, np.ndarray],
-    profile: pd.DataFrame,
-    p: Parameters,
-) -> Result:
-    """Score the flood, and gather the result."""
-    grid, speed = scene.grid, np.hypot(*flow)
-    summary = zone_summary(scene, flood, speed, settings)
-    found = {"area_km2": summary["area_km2"].sum()} | score(scene, flood, edges, p)
-    found |= {
-        "profile_slope": profiles.mean_slope(profile),
-        "zones": dict(zip("zone " + summary.index, summary.to_dict("records"), strict=True)),
-    }
-    found |= _doubts.of_flow(flood, flow, "the paper's", "try another `window_m`")
-    _doubts.of_support(scene, edges, profile)
-    if "threshold" in settings:
-        found["thresholds"] = dict(zip("zone " + settings["zone"], settings["threshold"], strict=True))
-    headline = "{area_km2:,.4g} km², {volume_km3:.3g} km³; {negative_depth_percent:.0f}% of wet cells above the level"
-    if "depth_rmse_m" in found:
-        headline = (
-            "depth RMSE {depth_rmse_m:.2f} m, bias {depth_bias_m:+.2f} m, over {depth_scored_percent:.0f}% of the flood"
-        )
-    tables = {"table3-1_zones": settings, "zone_summary": summary, "profile": profile}
-    tables |= {f"confusion_matrix_{name}": matrix for name, matrix in confusion(scene, flood).items()}
-    if (gauges := gauge_errors(scene, flood)) is not None:
-        tables["gauge_errors"] = gauges
-    rasters = {
-        "water_level": grid.scene({"level": flood.level}, "m"),
-        "depth": grid.scene({"depth": flood.depth}, "m"),
-        "velocity": velocity_scene(grid, flow),
-    }
-    headline = headline.format(**found) if np.isfinite(flood.level).any() else "no level found"
-    work = {"scene": scene, "flood": flood, "ground": ground, "edges": edges, "flow": flow}
-    return Result(headline, found, rasters, tables=tables, work=work)
 
 
 def analyse(inputs: Inputs, p: Parameters) -> Result:

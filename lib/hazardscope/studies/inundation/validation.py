@@ -36,7 +36,7 @@ def _depth_scores(inputs: Inputs, p: Parameters) -> dict[str, float]:
         settings = steps.zone_settings(scene, p)
         excess, (ground, _) = steps.wetness(scene, settings), steps.smooth(scene, p)
         edges = steps.shore_levels(scene, excess, ground)
-        rows = improved._depths(scene, steps.fill(scene, excess, ground, edges, settings, p), ground, edges)[2]
+        rows = improved._depths(scene, steps.fill(scene, excess, ground, edges, settings, p), ground, edges, p)[2]
     return {method: rows[method]["depth_rmse_m"] for method in METHODS} | {
         "covered": rows["improved"]["within_two_deviations_percent"],
         "scored": min(rows[method]["depth_scored_percent"] for method in METHODS),

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from hazardscope.methods import scores, seas, shoreline, windows
+from hazardscope.methods import scores, seas
+from hazardscope.methods._layers import Mask
+from hazardscope.methods._runs import Runs
 from hazardscope.methods.shoreline import NEUTRAL
 from hazardscope.studies.base import Estimates
+from hazardscope.studies.shoreline import _cleaning
+from hazardscope.studies.shoreline._cleaning import Clean
+from hazardscope.studies.shoreline._cleaning import is_calibrated as is_calibrated
 from hazardscope.studies.shoreline.parameters import Coast, Parameters, Scene
 
 # The shore lies this share of the way from the water's AS to the land's. It is over a half because sand is brighter
@@ -14,36 +19,38 @@ from hazardscope.studies.shoreline.parameters import Coast, Parameters, Scene
 _LANDWARD = 0.75
 _BANK_M = 50  # the width over which swash, wet sand and the sensor's blur mix land and water
 _INLET_M = 80  # water behind a narrower mouth is a lagoon or a harbour
-_BLACK = 0.05  # of the scene's brightest infrared; a ratio of darker values is noise
-_SNOW_M = 90  # the brightest foam lies in narrower bands
-_SNOW_AS = 1.3 * NEUTRAL  # snow is given the index of dry sand
 _GAP_PX = 4.4  # the default max_gap_m in the paper's pixels
-
-
-def is_calibrated(scene: Scene) -> bool:
-    """Whether the index comes from SWIR reflectance, by which cloud and snow are known."""
-    return scene.units == "reflectance" and scene.infrared == "swir1"
+_MOST_SHORE_PIXELS = 2**20
+_SIDES = np.array([(-1, 1, 0, 0), (0, 0, -1, 1)])
 
 
 def survey(scene: Scene, index: np.ndarray, p: Parameters) -> Coast:
     """Find the sea, and where its edge can be seen."""
-    index, green, infrared, known, snow = _layers(scene, index, p)
+    return _survey(scene, _cleaning.clean(scene, index, p), p)
+
+
+def _survey(scene: Scene, clean: Clean, p: Parameters) -> Coast:
+    index, green, infrared, known, snow, brightest = clean
     water = index < p.water_below
     sea = _sea(water, p)
     if p.waters == "sea":
         sea = seas.short_of_inlets(sea, max(round(_INLET_M / 2 / scene.grid.pixel_size), 1))
-    veiled = seas.veiled(index, green, infrared, sea, _bank_px(scene)) if is_calibrated(scene) else np.zeros_like(sea)
-    return Coast(index, green, infrared, water, sea, known, veiled & ~seas.within(snow, 2), snow)
+    veiled = seas.veiled(index, green, infrared, sea, _bank_px(scene)) if is_calibrated(scene) else sea & ~sea
+    return Coast(index, green, infrared, water, sea, known, veiled & ~seas.within(snow, 2), snow, brightest)
 
 
 def thresholds(scene: Scene, index: np.ndarray, p: Parameters) -> Estimates:
     """``water_below`` from the water and the land beside the shore; the others from how steeply AS rises there."""
-    index, _, infrared, known, _ = _layers(scene, index, p)
+    return _thresholds(scene, _cleaning.clean(scene, index, p), p)
+
+
+def _thresholds(scene: Scene, clean: Clean, p: Parameters) -> Estimates:
+    index, infrared, known = clean.layer, clean.infrared, clean.known
     found: Estimates = {}
     level = p.water_below
     # In NIR, foam is only just below neutral, so any lower level would make land of it.
     if not p.is_set("water_below") and scene.infrared == "swir1":
-        rough = _sea(index < seas.first_split(np.where(known, index, np.nan), infrared), p)
+        rough = _sea(index < seas.first_split(_cleaning.with_gaps(index, known), infrared), p)
         water, land = seas.plateaus(index, known, seas.less_pale_beaches(rough, index, infrared), _bank_px(scene))
         if land > water:
             level = float(np.clip(round(water + _LANDWARD * (land - water)), 1, NEUTRAL))
@@ -51,8 +58,10 @@ def thresholds(scene: Scene, index: np.ndarray, p: Parameters) -> Estimates:
     sea = _sea(index < level, p)
     shore = seas.edge(sea) & known
     if shore.any():
-        darkest = shoreline.neighbours(np.where(sea, index, np.inf), np.inf)[:, shore].min(0)
-        step = scores.median(index[shore] - darkest)
+        pixels = np.array(Runs.of(shore).pixels(_MOST_SHORE_PIXELS))
+        around = tuple(np.clip(pixels[..., None] + _SIDES[:, None], 0, np.reshape(sea.shape, (2, 1, 1)) - 1))
+        darkest = np.where(sea[around], index[around], np.inf).min(1)
+        step = scores.median(index[tuple(pixels)] - darkest)
         # A low jump leaves few gaps, but with no least AS it would also pass the faint rises out in the surf.
         share, words = (2 / 3, "two thirds") if p.is_set("mixed_above") and not p.mixed_above else (1 / 3, "a third")
         found["jump"] = float(np.clip(round(share * step), 1, 254)), f"{words} of AS's rise of {step:.0f} at the shore"
@@ -72,28 +81,7 @@ def lengths(scene: Scene) -> Estimates:
     return found
 
 
-def _layers(scene: Scene, index: np.ndarray, p: Parameters) -> tuple[np.ndarray, ...]:
-    """The index, green and infrared of a :class:`Coast`, and its known and snowy pixels."""
-    green, infrared = scene.bands["green"], scene.bands[scene.infrared]
-    # Both bands at exactly 0 are a fill value. Below 0 they are dark water, over-corrected for the atmosphere.
-    known = np.isfinite(green + infrared) & ((green != 0) | (infrared != 0))
-    if known.any():
-        black = _BLACK * np.percentile(infrared[known], 99)
-        index = np.where(infrared < black, np.fmin(index, NEUTRAL / 2), index)
-        index[green + infrared < black] = 0
-    known &= np.isfinite(index)
-    index, green, infrared = seas.filled(np.where(known, index, np.nan), green, infrared)
-    snow = np.zeros_like(known)
-    if is_calibrated(scene):
-        snow = seas.white(green, infrared, p.snow_green, max(windows.odd_pixels(_SNOW_M, scene.grid.pixel_size), 3))
-    if snow.any():
-        # Water and snow have the same index, so green says how much of a pixel is snow.
-        cover = np.clip(green / np.median(green[snow]), 0, 1) * seas.within(snow, 2)
-        index = np.maximum(index, index + cover * (_SNOW_AS - index))
-    return index, green, infrared, known, snow
-
-
-def _sea(water: np.ndarray, p: Parameters) -> np.ndarray:
+def _sea(water: Mask, p: Parameters) -> Mask:
     return water if p.waters == "all" else seas.open_water(water)
 
 

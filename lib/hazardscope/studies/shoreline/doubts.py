@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import numpy as np
-from scipy import ndimage
-
-from hazardscope.methods import seas, windows
+from hazardscope.methods import _layers, seas, windows
+from hazardscope.methods._layers import Mask
+from hazardscope.methods._runs import Runs
 from hazardscope.notes import warn
-from hazardscope.studies.base import Scores
+from hazardscope.studies.base import Inputs, Scores
 from hazardscope.studies.shoreline import coasts
 from hazardscope.studies.shoreline.parameters import Coast, Mixed, Parameters, Scene
 
 COST_OF_NIR = "surf and muddy water look like land in NIR, so the line can lie tens of metres out to sea"
 _MUCH, _LEAST_TRACED, _MOSTLY = 5, 75, 50  # percentages
 _PALE_GREEN, _WIDER_THAN_SURF_M = 0.3, 250
+
+
+def of_unused(inputs: Inputs) -> None:
+    """Warn of the inputs that a single image has no use for."""
+    for name in (name for name in ("transects", "tides") if name in inputs):
+        warn(f"`{name}` is used only where `image` is a `stack`; for one image, the tide is `tide_m`.")
 
 
 def review(scene: Scene, coast: Coast, mixed: Mixed, p: Parameters) -> Scores:
@@ -39,12 +44,12 @@ def review(scene: Scene, coast: Coast, mixed: Mixed, p: Parameters) -> Scores:
     return found | {"doubtful": bool(doubts)}
 
 
-def _of_the_image(scene: Scene, coast: Coast, found: Scores, seen: np.ndarray) -> list[str]:
+def _of_the_image(scene: Scene, coast: Coast, found: Scores, seen: Mask) -> list[str]:
     """The doubts that hold for both methods."""
     doubts = []
     if scene.infrared == "nir":
         doubts.append(f"NIR stands in for SWIR (`infrared`): {COST_OF_NIR}")
-    empty = _percent(~coast.known, np.broadcast_to(scene.inside, seen.shape))
+    empty = _percent(~coast.known, (seen | ~seen) & scene.inside)
     if found["no_data_percent"] > _MUCH:
         doubts.append(
             f"about {found['no_data_percent']:.0f}% of the shore has no data (scan gaps or masked cloud), and so no "
@@ -68,7 +73,7 @@ def _of_the_image(scene: Scene, coast: Coast, found: Scores, seen: np.ndarray) -
             "line is too far inland: lower `snow_green`"
         )
     if coast.sea.any() and (others := coast.water & ~coast.sea & coast.known).sum() > (coast.sea & coast.known).sum():
-        largest = np.bincount(ndimage.label(others)[0][others]).max()
+        largest = Runs.of(others).sizes.max()
         if largest > (coast.sea & coast.known).sum():
             doubts.append(
                 "the largest body of water is taken for a lagoon or a lake, and left out; `waters: all` traces it too"
@@ -76,16 +81,19 @@ def _of_the_image(scene: Scene, coast: Coast, found: Scores, seen: np.ndarray) -
     return doubts
 
 
-def _pale_percent(scene: Scene, coast: Coast, seen: np.ndarray) -> float:
+def _pale_percent(scene: Scene, coast: Coast, seen: Mask) -> float:
     """The share of the shore beside wide white water, which may be thin or shaded snow."""
     if not coasts.is_calibrated(scene):
         return 0.0
     width = max(windows.odd_pixels(_WIDER_THAN_SURF_M, scene.grid.pixel_size), 3)
-    pale = seas.white(coast.green, coast.infrared, _PALE_GREEN, width) & coast.sea
+    near = coast.sea & seas.within(seen, width // 2 + 1)
+    pale = _layers.locally(
+        lambda green, swir: seas.white(green, swir, _PALE_GREEN, width), near, width, coast.green, coast.infrared
+    )
     return _percent(seas.within(pale, width // 2 + 1), seen)
 
 
-def _why_empty(coast: Coast, seen: np.ndarray, p: Parameters) -> str:
+def _why_empty(coast: Coast, seen: Mask, p: Parameters) -> str:
     if not coast.known.any():
         return "the image has no valid pixel"
     if not coast.sea.any():
@@ -97,5 +105,5 @@ def _why_empty(coast: Coast, seen: np.ndarray, p: Parameters) -> str:
     )
 
 
-def _percent(part: np.ndarray, whole: np.ndarray) -> float:
-    return 100 * float(part[whole].mean()) if whole.any() else 0.0
+def _percent(part: Mask, whole: Mask) -> float:
+    return 100 * float((part & whole).sum() / whole.sum()) if whole.any() else 0.0

@@ -16,7 +16,7 @@ from hazardscope.studies.shoreline.waterline import trace as trace
 
 def improve(paper: Result, p: Parameters) -> Result:
     """The paper's line, ours, and the pixel centres, against each reference."""
-    scene, index, mixed = paper.work["scene"], paper.layer("index"), paper.work["mixed"]
+    scene, index, mixed = (paper.work[name] for name in ("scene", "index", "mixed"))
     cloud = cloud_percent(scene, mixed.sea)
     rejected = bool(cloud > p.max_cloud_percent)
     if rejected and p.improved:

@@ -13,7 +13,8 @@ from pydantic import Field, field_validator
 from hazardscope.data import roles
 from hazardscope.data.grids import Grid
 from hazardscope.data.roles import Role
-from hazardscope.studies.base import BaseParameters, Inputs
+from hazardscope.methods._layers import Layer, Mask
+from hazardscope.studies.base import Inputs, TiledParameters
 
 _SHORE = Role(geometry=("LineString", "Point"))
 INPUTS = {
@@ -29,7 +30,7 @@ REQUIRED = [("image",)]
 PAPER_CHOICES = {"pixel_size_m": 34.0, "mixed_above": 0.0}
 
 
-class Parameters(BaseParameters):
+class Parameters(TiledParameters):
     """Of these values the paper gives only the slope."""
 
     jump: float = Field(60.0, ge=1, le=254, description="Least rise in AS from the sea to a mixed pixel")
@@ -63,10 +64,10 @@ class Scene:
 
     grid: Grid
     units: str
-    bands: dict[str, np.ndarray]
+    bands: dict[str, Layer]
     shores: dict[str, gpd.GeoDataFrame]
     infrared: str = "swir1"
-    inside: np.ndarray | bool = True
+    inside: Mask | bool = True
     date: pd.Timestamp | None = None
     stacked: Inputs | None = None
 
@@ -83,19 +84,22 @@ class Coast:
         All that is below ``water_below``, and the part of it whose shore is wanted.
     known, veiled, snow
         The pixels that have data, those under cloud, and those of snow or ice.
+    brightest
+        The greatest sum of the two bands.
     """
 
-    index: np.ndarray
-    green: np.ndarray
-    infrared: np.ndarray
-    water: np.ndarray
-    sea: np.ndarray
-    known: np.ndarray
-    veiled: np.ndarray
-    snow: np.ndarray
+    index: Layer
+    green: Layer
+    infrared: Layer
+    water: Mask
+    sea: Mask
+    known: Mask
+    veiled: Mask
+    snow: Mask
+    brightest: float | None = None
 
     @property
-    def seen(self) -> np.ndarray:
+    def seen(self) -> Mask:
         """The pixels on which a line may be drawn."""
         return self.known & ~self.veiled
 
@@ -104,8 +108,8 @@ class Coast:
 class Mixed:
     """The sea, the mixed pixels of each line in order, and the terciles of their index."""
 
-    sea: np.ndarray
+    sea: Mask
     chains: list[np.ndarray]
-    mask: np.ndarray
+    mask: Mask
     limits: np.ndarray
     coast: Coast | None = None

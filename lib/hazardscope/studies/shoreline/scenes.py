@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import geopandas as gpd
 import numpy as np
@@ -11,7 +11,8 @@ import shapely
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
 from hazardscope.errors import InputError
-from hazardscope.methods import shoreline
+from hazardscope.methods import _layers, shoreline
+from hazardscope.methods._layers import Layer
 from hazardscope.studies.base import Inputs
 from hazardscope.studies.shoreline import doubts
 from hazardscope.studies.shoreline.parameters import Parameters, Scene
@@ -26,26 +27,27 @@ _NO_BAND = {
 
 def align(inputs: Inputs, p: Parameters) -> Scene:
     """Put the image on the working grid. Pixels are averaged if that is coarser."""
-    if p.infrared not in inputs["image"]:
-        raise InputError(_NO_BAND[p.infrared])
+    _check_bands(inputs["image"], p)
     grid = grids.working_grid(inputs["image"], p.pixel_size_m, inputs.get("area"))
     image = grids.onto(inputs["image"], grid, "image")
     inside = grids.mask_onto(inputs["area"], grid, "area") == 1 if "area" in inputs else True
     bands = {str(name): np.where(inside, band, np.nan) for name, band in image.data_vars.items()}
+    return Scene(grid, image["green"].attrs["units"], bands, _shores(inputs, grid), p.infrared, inside)
+
+
+def _check_bands(bands: Container[str], p: Parameters) -> None:
+    if p.infrared not in bands:
+        raise InputError(_NO_BAND[p.infrared])
+
+
+def _shores(inputs: Inputs, grid: Grid) -> dict[str, gpd.GeoDataFrame]:
     names = [name for name in ("reference", "second_reference", "surveys") if name in inputs]
-    return Scene(
-        grid,
-        image["green"].attrs["units"],
-        bands,
-        {name: grids.vectors_onto(inputs[name], grid, name) for name in names},
-        p.infrared,
-        inside,
-    )
+    return {name: grids.vectors_onto(inputs[name], grid, name) for name in names}
 
 
-def as_index(scene: Scene) -> np.ndarray:
+def as_index(scene: Scene) -> Layer:
     """AS (eq. 1)."""
-    return shoreline.as_index(scene.bands["green"], scene.bands[scene.infrared])
+    return _layers.derived(shoreline.as_index, scene.bands["green"], scene.bands[scene.infrared])
 
 
 def line_table(grid: Grid, lines: Sequence[shapely.LineString]) -> gpd.GeoDataFrame:

@@ -12,7 +12,9 @@ import shapely
 from hazardscope import notes
 from hazardscope.data.stack_listing import label
 from hazardscope.data.stacks import Stack
-from hazardscope.methods import shoreline, transects
+from hazardscope.methods import _layers, shoreline, transects
+from hazardscope.methods._layers import Layer, Mask
+from hazardscope.methods._runs import Runs
 from hazardscope.studies.base import Estimates, Inputs, Result, Scores, prefixed
 from hazardscope.studies.shoreline import change, coasts, dates, doubts, lookalikes, scenes
 from hazardscope.studies.shoreline.parameters import Coast, Mixed, Parameters, Scene
@@ -32,8 +34,7 @@ from hazardscope.studies.shoreline.scores import (
 def align(inputs: Inputs, p: Parameters) -> Scene:
     """Put the image on the working grid. Pixels are averaged if that is coarser. A stack gives one clear date."""
     if not isinstance(inputs["image"], Stack):
-        for name in (name for name in ("transects", "tides") if name in inputs):
-            notes.warn(f"`{name}` is used only where `image` is a `stack`; for one image, the tide is `tide_m`.")
+        doubts.of_unused(inputs)
         return scenes.align(inputs, p)
     shown = dates.clear_date(inputs, p)
     return replace(scenes.align(dates.of_date(inputs, shown), p), stacked=inputs, date=shown)
@@ -56,7 +57,7 @@ def find_mixed(scene: Scene, index: np.ndarray, p: Parameters, coast: Coast | No
     return put_in_order(scene, coast, *shoreline.sea_and_mixed(coast.index, p.jump, coast.sea, p.mixed_above), p)
 
 
-def put_in_order(scene: Scene, coast: Coast, sea: np.ndarray, candidates: np.ndarray, p: Parameters) -> Mixed:
+def put_in_order(scene: Scene, coast: Coast, sea: Mask, candidates: Mask, p: Parameters) -> Mixed:
     """Chain the ``candidates`` along the edge of the ``sea``, and keep those of long lines that can be seen."""
     size = scene.grid.pixel_size
     # A line is traced through gaps in the image and cut afterwards, so that its pieces are not dropped as short.
@@ -64,13 +65,11 @@ def put_in_order(scene: Scene, coast: Coast, sea: np.ndarray, candidates: np.nda
     long = [chain for chain in traced if np.hypot(*np.diff(chain, axis=0).T).sum() * size >= p.min_length_m]
     seen = coast.seen
     chains = [piece for chain in long for piece in _pieces(chain, seen)]
-    mask = np.zeros_like(sea)
-    for chain in chains:
-        mask[tuple(chain.T)] = True
+    mask = _layers.like(sea, Runs.at(sea.shape, np.concatenate([np.empty((0, 2), int), *chains])))
     return Mixed(sea & coast.known, chains, mask, shoreline.terciles(coast.index[mask]), coast)
 
 
-def _pieces(chain: np.ndarray, seen: np.ndarray) -> list[np.ndarray]:
+def _pieces(chain: np.ndarray, seen: Mask) -> list[np.ndarray]:
     """The runs of two or more pixels of a chain that are seen."""
     ends = np.flatnonzero(np.diff(seen[tuple(chain.T)], prepend=False, append=False)).reshape(-1, 2)
     return [chain[start:stop] for start, stop in ends if stop - start > 1]
@@ -124,18 +123,25 @@ def collect(
     scene: Scene, index: np.ndarray, mixed: Mixed, lines: gpd.GeoDataFrame, errors: pd.DataFrame | None, p: Parameters
 ) -> Result:
     """Score the line against each reference, and gather the result. Of a stack, the change is added."""
+    result = _scored(scene, index, mixed, lines, errors, p)
+    result.rasters["index"] = scene.grid.scene({"as": index}, "1")
+    result.scores["contrast"] = contrasts(scene, index, mixed)
+    result.scores["likeness"] = lookalikes.likeness(scene, *lookalikes.rough_split(scene))
+    if scene.stacked is None:
+        return result
+    result.headline = f"on {scene.date:%Y-%m-%d} alone: {result.headline}"
+    return change.analyse(scene.stacked, scene.grid, scene.date, p) | result
+
+
+def _scored(
+    scene: Scene, index: Layer, mixed: Mixed, lines: gpd.GeoDataFrame, errors: pd.DataFrame | None, p: Parameters
+) -> Result:
+    """The part of the result that needs only the pixels along the shore."""
     found: Scores = {"lines": len(lines), "length_m": lines["length_m"].sum(), "mixed_pixels": mixed.mask.sum()}
     found |= {"lower_tercile": mixed.limits[0], "upper_tercile": mixed.limits[1]}
-    found["contrast"] = contrasts(scene, index, mixed)
-    found["likeness"] = lookalikes.likeness(scene, *lookalikes.rough_split(scene))
     found |= doubts.review(scene, mixed.coast or coasts.survey(scene, index, p), mixed, p)
-    result = Result(
-        f"{found['length_m'] / 1000:.1f} km of shoreline",
-        found,
-        {"index": scene.grid.scene({"as": index}, "1")},
-        {"shoreline": lines},
-    )
-    result.work = {"scene": scene, "mixed": mixed}
+    result = Result(f"{found['length_m'] / 1000:.1f} km of shoreline", found, vectors={"shoreline": lines})
+    result.work = {"scene": scene, "mixed": mixed, "index": index}
     if errors is not None:
         table = score(errors)
         found |= (
@@ -147,10 +153,7 @@ def collect(
         result.tables = {"errors": errors, "scores": table}
     if (at := stations(scene, index, mixed, "second_reference")) is not None:
         found |= prefixed("second", error_scores(pd.Series(line_error(at, lines, p))))
-    if scene.stacked is None:
-        return result
-    result.headline = f"on {scene.date:%Y-%m-%d} alone: {result.headline}"
-    return change.analyse(scene.stacked, scene.grid, scene.date, p) | result
+    return result
 
 
 def analyse(inputs: Inputs, p: Parameters) -> Result:

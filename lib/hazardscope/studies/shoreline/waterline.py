@@ -7,27 +7,28 @@ import numpy as np
 import shapely
 
 from hazardscope.data.grids import Grid
-from hazardscope.methods import contours, scores, seas, windows
+from hazardscope.methods import _layers, _lines, contours, scores, seas, windows
+from hazardscope.methods._layers import Layer, Mask
 from hazardscope.notes import note
 from hazardscope.studies.shoreline import coasts, scenes
 from hazardscope.studies.shoreline import scores as scoring
 from hazardscope.studies.shoreline.parameters import Coast, Parameters, Scene
 
 _SMALLEST_CLOUD_M, _COAST_M = 100, 2000
+_REACH_PX = 24  # how far a vertex feels the image, through the splines and the smoothing along the line
 
 
-def cloud_percent(scene: Scene, sea: np.ndarray) -> float:
+def cloud_percent(scene: Scene, sea: Mask) -> float:
     """The share of the pixels within a kilometre of the sea's edge that look like cloud; with no edge, of all."""
     if not coasts.is_calibrated(scene):
         note("The image has no SWIR reflectance, so it is not checked for cloud.")
         return np.nan
     least, strip = (windows.odd_pixels(length, scene.grid.pixel_size) for length in (_SMALLEST_CLOUD_M, _COAST_M))
-    cloud, share_of_sea = (
-        contours.cloud(scene.bands["green"], scene.bands["swir1"], least),
-        windows.window_mean(sea, strip),
-    )
-    coast = (share_of_sea > 0) & (share_of_sea < 1)
-    return 100 * scores.mean(cloud[coast] if coast.any() else cloud)
+    coast = seas.within(sea, strip // 2) & seas.within(~sea, strip // 2)
+    bands = scene.bands["green"], scene.bands["swir1"]
+    seen = _layers.locally(lambda green, swir: np.isfinite(green + swir), coast if coast.any() else ~coast, 0, *bands)
+    cloud = _layers.locally(lambda green, swir: contours.cloud(green, swir, least) == 1, seen, least, *bands)
+    return 100 * scores.ratio(cloud.sum(), seen.sum())
 
 
 def on_map(grid: Grid, contours_px: list[np.ndarray], p: Parameters) -> gpd.GeoDataFrame:
@@ -38,15 +39,20 @@ def on_map(grid: Grid, contours_px: list[np.ndarray], p: Parameters) -> gpd.GeoD
     return scenes.line_table(grid, moved)
 
 
-def trace(scene: Scene, index: np.ndarray, p: Parameters, coast: Coast | None = None) -> gpd.GeoDataFrame:
+def trace(scene: Scene, index: Layer, p: Parameters, coast: Coast | None = None) -> gpd.GeoDataFrame:
     """The edge of the sea where it can be seen, moved to a tide of 0."""
     coast, size = coast or coasts.survey(scene, index, p), scene.grid.pixel_size
     if not coast.sea.any():
         return scenes.line_table(scene.grid, [])
-    field = contours.unmixed(coast.index, coast.green + coast.infrared, p.water_below)
     # Surf displaces the contour by mixing with the beach, which it does less in smaller pixels. NIR sees surf itself.
     weight = contours.EDGE_WEIGHT * min(size / scoring.PIXEL_M, 1) * (scene.infrared == "swir1")
-    lines = contours.shorelines(field, coast.infrared, coast.sea, weight)
+
+    def contour(index: np.ndarray, green: np.ndarray, infrared: np.ndarray, sea: np.ndarray) -> list[np.ndarray]:
+        field = contours.unmixed(index, green + infrared, p.water_below, coast.brightest)
+        return contours.shorelines(field, infrared, sea, weight)
+
+    near = seas.within(seas.edge(coast.sea), 3)
+    lines = _lines.traced(contour, near, _REACH_PX, coast.index, coast.green, coast.infrared, coast.sea)
     long = [line for line in lines if shapely.LineString(line).length * size >= p.min_length_m]
     seen = coast.seen & seas.within(coast.sea, 1)
     parts = [part for line in long for part in contours.visible_parts(line, seen)]
