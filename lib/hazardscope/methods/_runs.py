@@ -36,6 +36,7 @@ class Runs:
     shape: tuple[int, ...]
     starts: np.ndarray = field(default_factory=_none)
     stops: np.ndarray = field(default_factory=_none)
+    corners_join: bool = False  # whether pixels that touch only at a corner are of one patch
 
     __array_ufunc__ = None  # an array on the left of an operator leaves it to this class
 
@@ -153,17 +154,17 @@ class Runs:
 
     @cached_property
     def labels(self) -> np.ndarray:
-        """Each run's patch, numbered from 1 as scipy's ``label`` does. Pixels join by their sides."""
+        """Each run's patch, numbered from 1 as scipy's ``label`` does."""
         from scipy import sparse
 
         if not self.any():
             return np.empty(0, np.int32)
-        first = np.searchsorted(self.stops, self.starts + self.shape[1] + 1, "right")
-        counts = np.searchsorted(self.starts, self.stops + self.shape[1] + 1) - first
+        first = np.searchsorted(self.stops, self.starts + self.shape[1] + 1 - self.corners_join, "right")
+        counts = np.searchsorted(self.starts, self.stops + self.shape[1] + 1 + self.corners_join) - first
         below = np.ones(counts.sum()), _ranges(first, counts), np.append(0, np.cumsum(counts))
         return 1 + sparse.csgraph.connected_components(sparse.csr_array(below, (len(first),) * 2), directed=False)[1]
 
-    @property
+    @cached_property
     def sizes(self) -> np.ndarray:
         """The number of pixels in each patch. Entry 0 stands for no patch, and is 0."""
         return np.bincount(self.labels, self.stops - self.starts, 1).astype(np.int64)

@@ -5,6 +5,8 @@ Positions are (row, column), with whole numbers at pixel centres.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from skimage.measure import find_contours
 
@@ -15,6 +17,7 @@ from hazardscope.methods._runs import Runs
 NEUTRAL = 127.0  # the index where SWIR equals green
 _SIDES = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
 _SEA_SHARE = 0.25  # of the largest body of water; smaller ones are ponds
+_NOISY_SHARE = 0.01  # of the sea's pixels, in specks
 
 
 def as_index(green: np.ndarray, swir: np.ndarray) -> np.ndarray:
@@ -65,7 +68,20 @@ def sea_and_mixed(index: Layer, jump: float, water: Mask | None = None, least: f
     largest = np.zeros(owner.max() + 1)
     np.maximum.at(largest, owner, sizes)
     sea = _layers.like(water, parts.patches(sizes >= _SEA_SHARE * largest[owner]))
-    return sea, _layers.locally(rises, _layers.beside(sea) & ~sea, 1, index, sea)
+    return sea, _layers.locally(rises, water | _layers.beside(water), 1, index, sea) & ~sea
+
+
+def _less_specks(sea: Mask, water: Mask, least: float) -> Mask:
+    """The sea with its specks filled in, of which a noisy scene has millions.
+
+    A speck is too small for a shore ``least`` pixels long. In a sea that is thick with
+    them, a larger patch that is all ``water`` is noise too. In a calm one it is a reef or a narrow breakwater.
+    """
+    patches = replace(Runs.of(~sea), corners_join=True)
+    short = 2 * np.sqrt(2) * patches.sizes < least  # an outline visits a pixel twice on average, at most
+    landless = patches.overlaps(~water) == 0
+    noisy = patches.sizes[short & landless].sum() > _NOISY_SHARE * sea.sum()
+    return _layers.like(sea, ~patches.patches(~(short | landless & noisy)))
 
 
 def _outlines(sea: Mask) -> list[np.ndarray]:

@@ -77,6 +77,6 @@ def manning(
     >>> [round(float(part), 3) for part in manning(np.array(8.0), np.array(-1e-4), np.array(0.0), 0.04)]
     [1.0, 0.0]
     """
-    slope = np.hypot(slope_east, slope_north)
-    per_slope = np.maximum(depth, 0) ** (2 / 3) / roughness / np.sqrt(np.where(slope == 0, 1, slope))
+    slope = np.sqrt(slope_east**2 + slope_north**2)  # hypot and a power of 2/3 would take five times as long
+    per_slope = np.cbrt(np.maximum(depth, 0)) ** 2 / roughness / np.sqrt(np.where(slope == 0, 1, slope))
     return 0 - per_slope * slope_east, 0 - per_slope * slope_north

@@ -14,7 +14,7 @@ from hazardscope.methods._runs import Window
 
 _MAPPED_BYTES = 2**24  # what is mapped counts as the process's memory, so a tall window is read in bands
 _BLOCK, _MOST_BLOCKS = 32, 2**15  # scattered pixels are read in squares of this side, and so many are kept
-_CLASSES = np.array([0, 1, np.nan], np.float32)
+_UNKNOWN = 2
 
 
 class Stored(Lazy):
@@ -33,26 +33,27 @@ class Stored(Lazy):
 
     def put(self, window: Window, values: np.ndarray) -> None:
         """Add the next window."""
-        if window[1].start == 0:
+        if window[0].start == window[1].start == 0:
             self._dtype = np.dtype(np.uint8) if self._classes else values.dtype
             self._band = np.empty((len(values), self.shape[1]), self._dtype)
-        self._band[:, window[1]] = np.fmin(values, 2) if self._classes else values
+        self._band[: len(values), window[1]] = np.fmin(values, _UNKNOWN) if self._classes else values
         if window[1].stop == self.shape[1]:
             try:
-                self._file.write(self._band.data)
+                self._file.write(self._band[: len(values)].data)
                 self._file.flush()
             except OSError as error:
                 raise OSError(
                     f"a working file in {self._folder} could not be written ({error}); is the disk full?"
                 ) from None
-            del self._band
+            if window[0].stop == self.shape[0]:
+                del self._band
 
     def _mapped(self, top: int, bottom: int) -> np.ndarray:
         offset = top * self.shape[1] * self._dtype.itemsize
         return np.memmap(self._file, self._dtype, "r", offset, (bottom - top, self.shape[1])).view(np.ndarray)
 
     def _decoded(self, values: np.ndarray) -> np.ndarray:
-        return _CLASSES.take(values) if self._classes else values
+        return np.where(values == _UNKNOWN, np.float32(np.nan), values) if self._classes else values
 
     def _window(self, rows: slice, columns: slice) -> np.ndarray:
         wanted = range(rows.start, rows.stop, rows.step)

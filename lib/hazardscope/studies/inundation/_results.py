@@ -18,7 +18,7 @@ from hazardscope.studies.inundation.scores import confusion, gauge_errors, score
 
 def velocity_scene(grid: Grid, flow: tuple[np.ndarray, np.ndarray]) -> xr.Dataset:
     """Speed and its two components."""
-    return grid.scene({"speed": np.hypot(*flow), "east": flow[0], "north": flow[1]}, "m/s")
+    return grid.scene({"speed": np.sqrt(flow[0] ** 2 + flow[1] ** 2), "east": flow[0], "north": flow[1]}, "m/s")
 
 
 def collect(

@@ -61,7 +61,8 @@ def put_in_order(scene: Scene, coast: Coast, sea: Mask, candidates: Mask, p: Par
     """Chain the ``candidates`` along the edge of the ``sea``, and keep those of long lines that can be seen."""
     size = scene.grid.pixel_size
     # A line is traced through gaps in the image and cut afterwards, so that its pieces are not dropped as short.
-    traced = shoreline.trace(sea, candidates | ~coast.known, max(p.max_gap_m / size, 1.5))
+    outlined = shoreline._less_specks(sea, coast.water, p.min_length_m / size)
+    traced = shoreline.trace(outlined, candidates | ~coast.known, max(p.max_gap_m / size, 1.5))
     long = [chain for chain in traced if np.hypot(*np.diff(chain, axis=0).T).sum() * size >= p.min_length_m]
     seen = coast.seen
     chains = [piece for chain in long for piece in _pieces(chain, seen)]
@@ -87,19 +88,21 @@ def place(
     moves = shoreline.offsets(graded, mixed.sea, pixels, mixed.limits) if shifts is None else shifts[tuple(pixels.T)]
     points = pixels + subpixel * moves
     parts = np.split(points, np.cumsum([len(chain) for chain in mixed.chains]))[:-1]
-    lines = [_to_gaps(part, chain, index) for part, chain in zip(parts, mixed.chains, strict=True)]
+    lines = _to_gaps(parts, mixed.chains, index)
     on_map = [np.column_stack(scene.grid.transform @ tuple(line[:, ::-1].T + 0.5)) for line in lines]
     return line_table(scene.grid, [shapely.LineString(line) for line in on_map])
 
 
-def _to_gaps(points: np.ndarray, chain: np.ndarray, index: np.ndarray) -> np.ndarray:
+def _to_gaps(lines: list[np.ndarray], chains: list[np.ndarray], index: Layer) -> list[np.ndarray]:
     """Carry each end of a line that stops at no data across the rest of its last pixel."""
-    steps = chain[[0, -1]] - chain[[1, -2]]
-    steps = steps / np.abs(steps).max(1, keepdims=True)
-    beyond = np.clip(np.rint(chain[[0, -1]] + steps).astype(int), 0, np.subtract(index.shape, 1))
-    stops = np.isnan(index[tuple(beyond.T)]) & (chain[0] != chain[-1]).any()
-    first, last = points[[0, -1]] + steps / 2
-    return np.vstack([first, points, last])[np.r_[stops[0], np.ones(len(points), bool), stops[1]]]
+    ends, inner = (np.reshape([chain[at] for chain in chains], (-1, 2, 2)) for at in ([0, -1], [1, -2]))
+    steps = (ends - inner) / np.abs(ends - inner).max(2, keepdims=True, initial=1)
+    beyond = np.clip(np.rint(ends + steps).astype(int), 0, np.subtract(index.shape, 1))
+    stops = np.isnan(index[beyond[..., 0], beyond[..., 1]]) & (ends[:, :1] != ends[:, 1:]).any(2)
+    return [
+        np.vstack([line[:first] + step[0] / 2, line, line[len(line) - last :] + step[1] / 2])
+        for line, step, (first, last) in zip(lines, steps, stops.astype(int), strict=True)
+    ]
 
 
 def measure(
