@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
+import tiled_scenes
 from helpers import (
     CRS,
     NORTH,
@@ -29,6 +31,18 @@ from helpers import (
 from hazardscope.data import downloads, folders, writers
 
 DUAL = {"bands": {"co": 1, "cross": 2}, "units": "db"}
+
+
+@pytest.mark.parametrize("study", ["tsunami", "landslide", "earthquake", "inundation", "shoreline"])
+def test_apply_loads_only_what_the_study_needs(tmp_path, study):
+    made = {"shoreline": tiled_scenes.coast, "inundation": tiled_scenes.valley}.get(study)
+    case = made(tmp_path) if made else tiled_scenes.scene(tmp_path, study)
+    case.write_text(re.sub(r" *footprints: .*\n", "", case.read_text()))  # labels call for a classifier
+    done = command("apply", case, "--out", tmp_path / "out", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    loaded = set(re.findall(r"\| +(\S+)\n", done.stderr))
+    assert (done.returncode, "xarray" in loaded) == (0, True)
+    unwanted = {"dask.base", "sklearn", "matplotlib", "scipy.stats._stats_py", *["numba"] * (study == "shoreline")}
+    assert not loaded & unwanted
 
 
 def test_help_imports_nothing_heavy():

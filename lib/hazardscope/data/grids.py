@@ -13,6 +13,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyproj
 import xarray as xr
 from affine import Affine
@@ -143,13 +144,15 @@ class Grid:
     def scene(self, bands: Mapping[str, np.ndarray], units: str) -> xr.Dataset:
         """Wrap arrays as a scene on this grid."""
         variables = {
-            name: (("y", "x"), np.asarray(values, np.float32), {"units": units}) for name, values in bands.items()
+            name: _variable(("y", "x"), np.asarray(values, np.float32), {"units": units})
+            for name, values in bands.items()
         }
         # This is rioxarray's convention, written directly: its accessor would tie each scene into a reference
         # cycle, and tiles would pile up in memory until the garbage collector came.
         place = {"GeoTransform": " ".join(repr(float(term)) for term in self.transform.to_gdal())}
         place |= {} if self.crs is None else {"crs_wkt": self.crs.to_wkt()}
-        return xr.Dataset(variables, coords={"y": self.y, "x": self.x, "spatial_ref": ((), 0, place)})
+        axes = {"y": pd.Index(self.y, name="y"), "x": pd.Index(self.x, name="x")}
+        return xr.Dataset(variables, coords=axes | {"spatial_ref": _variable((), np.array(0), place)})
 
     def burn(self, shapes: Iterable[Any], values: Iterable[float] | None = None) -> np.ndarray:
         """Rasterize geometries by pixel centre: their value (default 1) inside, 0 outside."""
@@ -164,6 +167,11 @@ class Grid:
         """Whether the two grids have the same pixels."""
         close = self.transform.almost_equals(other.transform, self.pixel_size * 1e-7)
         return self.shape == other.shape and self.crs == other.crs and close
+
+
+def _variable(dimensions: tuple[str, ...], values: np.ndarray, attributes: Mapping[Any, Any]) -> xr.Variable:
+    """By any other way, xarray imports dask's arrays to see if this is one, which is a tenth of a short run."""
+    return xr.Variable(dimensions, values, attributes, fastpath=True)
 
 
 def working_grid(scene: xr.Dataset | Grid, pixel_size_m: float | None, area: gpd.GeoDataFrame | None = None) -> Grid:
@@ -203,11 +211,8 @@ def onto(scene: xr.Dataset, grid: Grid, name: str, resampling: str | None = None
         check_overlap(own.crs, own.bounds, grid, name)
     moved = grid.scene({}, "")
     for band, array in scene.data_vars.items():
-        moved[band] = (
-            ("y", "x"),
-            warp_band(array.to_numpy(), own, grid, array.attrs["units"], resampling),
-            array.attrs,
-        )
+        values = warp_band(array.values, own, grid, array.attrs["units"], resampling)
+        moved[band] = _variable(("y", "x"), values, array.attrs)
     return moved.assign_attrs(scene.attrs)
 
 
@@ -253,7 +258,7 @@ def _interpolate(values: np.ndarray, own: Grid, grid: Grid, linear: bool) -> np.
 def band_onto(scene: xr.Dataset, grid: Grid, name: str, resampling: str | None = None) -> np.ndarray:
     """The one band of a scene, resampled as by :func:`onto`."""
     (band,) = onto(scene, grid, name, resampling).data_vars.values()
-    return band.to_numpy()
+    return band.values
 
 
 def vectors_onto(table: gpd.GeoDataFrame, grid: Grid, name: str) -> gpd.GeoDataFrame:
@@ -284,7 +289,7 @@ def crop(scene: xr.Dataset, grid: Grid, name: str) -> xr.Dataset:
     own = Grid.of(scene)
     check_overlap(own.crs, own.bounds, grid, name)
     rows, columns = own.window(bounds_on(grid, own))
-    bands = {str(band): array.to_numpy()[rows, columns] for band, array in scene.data_vars.items()}
+    bands = {str(band): array.values[rows, columns] for band, array in scene.data_vars.items()}
     return own.part(rows, columns).scene(bands, next(iter(scene.data_vars.values())).attrs["units"])
 
 

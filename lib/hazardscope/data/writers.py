@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import nanoarrow as na
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -49,7 +48,7 @@ class RasterWriter(ExitStack):
             self._files[name] = self.enter_context(self._create(name, scene, classes))
         window = self._grid.locate(Grid.of(scene))
         assert window is not None
-        layers = [band.to_numpy() for band in scene.data_vars.values()]
+        layers = [band.values for band in scene.data_vars.values()]
         values = layers[0][None] if len(layers) == 1 else np.array(layers)
         if classes:
             values = np.fmin(values, CLASS_NODATA, out=np.empty(values.shape, np.uint8), casting="unsafe")
@@ -99,6 +98,8 @@ def write_vector(table: gpd.GeoDataFrame, path: Path, append: bool = False) -> N
 
 def write_points(table: pd.DataFrame, crs: CRS | None, path: Path, append: bool = False) -> None:
     """The same of a table of ``x``, ``y``, numbers and categories. Passing it as Arrow is four times quicker."""
+    import nanoarrow as na
+
     wkb = np.empty(len(table), [("little_endian", "u1"), ("is_point", "<u4"), ("x", "<f8"), ("y", "<f8")])
     wkb["little_endian"], wkb["is_point"], wkb["x"], wkb["y"] = 1, 1, table["x"], table["y"]
     offsets = np.arange(len(table) + 1, dtype=np.int64) * wkb.itemsize

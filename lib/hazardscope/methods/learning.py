@@ -3,10 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import KFold
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
 
 from hazardscope.methods.water import best_threshold
 
@@ -19,6 +15,11 @@ def held_out(features: np.ndarray, truth: np.ndarray, seed: int = 0) -> tuple[np
     A labelled item (``truth`` 1 or 0) is judged by models fitted without it: leave-one-out, or 100 folds for more
     than 100 items. An unlabelled one (NaN) is judged by models fitted to all. High features mean positive.
     """
+    # scikit-learn is slow to load, and a case with no labels never needs it.
+    from sklearn.linear_model import LogisticRegression
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
     probability = np.full(len(truth), np.nan)
     for fit, judge in _splits(truth, seed):
         model = make_pipeline(StandardScaler(), LogisticRegression()).fit(features[fit], truth[fit])
@@ -36,6 +37,8 @@ def held_out_threshold(values: np.ndarray, truth: np.ndarray, seed: int = 0) -> 
 
 def _splits(truth: np.ndarray, seed: int) -> list[tuple[np.ndarray, np.ndarray]]:
     """The items to fit and the items to judge, wherever the former hold both classes."""
+    from sklearn.model_selection import KFold
+
     labelled = np.flatnonzero(np.isfinite(truth))
     folds = KFold(min(len(labelled), MAX_FOLDS), shuffle=True, random_state=seed).split(labelled)
     splits = [(labelled[fit], labelled[judge]) for fit, judge in folds] + [(labelled, np.flatnonzero(np.isnan(truth)))]

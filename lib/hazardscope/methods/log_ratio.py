@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 from skimage.filters import threshold_otsu
 
 from hazardscope.methods import objects, scores
@@ -52,13 +52,24 @@ def background(ratio: np.ndarray) -> tuple[float, float]:
     return centre, deviation(values - centre)
 
 
+def _clear_peaks(curve: np.ndarray, share: float) -> np.ndarray:
+    """The peaks whose prominence is over a ``share`` of their height. scipy.signal would take half a second to load."""
+    steps = np.flatnonzero(np.diff(curve))
+    rising = curve[steps + 1] > curve[steps]
+    found = []
+    for peak in ((steps[:-1] + 1 + steps[1:]) // 2)[rising[:-1] & ~rising[1:]]:
+        sides = curve[peak::-1], curve[peak:]
+        base = max(side[np.maximum.accumulate(side) <= curve[peak]].min() for side in sides)
+        found += [peak] * bool(curve[peak] - base > share * curve[peak])
+    return np.array(found, int)
+
+
 def _nearest_peak(values: np.ndarray, flat: np.ndarray) -> float:
     first, last = np.floor(np.array([flat.min() - 3, flat.max() + 3]) / _BIN_DB)
     levels = np.arange(first, last + 1) * _BIN_DB
     edges = np.append(levels, levels[-1] + _BIN_DB) - _BIN_DB / 2
     density = ndimage.gaussian_filter1d(np.histogram(flat, edges)[0].astype(float), _BLUR_DB / _BIN_DB)
-    peaks, shapes = signal.find_peaks(density, prominence=0)
-    peaks = peaks[shapes["prominences"] > 0.1 * density[peaks]]
+    peaks = _clear_peaks(density, 0.1)
     valleys = [left + density[left:right].argmin() for left, right in pairwise(peaks)]
     shares = np.bincount(np.searchsorted(levels[valleys], values), minlength=len(peaks)) / values.size
     large = levels[peaks[shares >= min(_LEAST_UNCHANGED, shares.max())]]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, stats
+import scipy  # its statistics load when they are first used
+from scipy import ndimage
 
 _OUTLIER_DEVIATIONS = 3.5
 _NEIGHBOURS = 5  # the dates in a running median; two bad ones in a row do not move it
@@ -34,11 +35,11 @@ def trend(times: np.ndarray, positions: np.ndarray) -> Trend:
     """
     if len(np.unique(times)) < 2:
         return Trend(np.nan, np.nan, np.nan, np.nan)
-    rate, start, low, high = map(float, stats.theilslopes(positions, times, method="joint"))
+    rate, start, low, high = map(float, scipy.stats.theilslopes(positions, times, method="joint"))
     if len(times) < 3:
         return Trend(rate, start, np.nan, np.nan)
     if len(times) < _FEWEST_RANKED:
-        half = float(stats.t.ppf(0.975, len(times) - 2) * stats.linregress(times, positions).stderr)
+        half = float(scipy.stats.t.ppf(0.975, len(times) - 2) * scipy.stats.linregress(times, positions).stderr)
         return Trend(rate, start, min(low, rate - half), max(high, rate + half))
     memory = _memory(positions - rate * times)
     widening = float(np.sqrt((1 + memory) / (1 - memory)))
@@ -54,7 +55,7 @@ def outliers(times: np.ndarray, positions: np.ndarray, least: float) -> np.ndarr
         return np.zeros(len(times), bool)
     line = trend(times, positions)
     residuals = positions - line.start - line.rate * times
-    limit = max(_OUTLIER_DEVIATIONS * stats.median_abs_deviation(residuals, scale="normal"), least)
+    limit = max(_OUTLIER_DEVIATIONS * scipy.stats.median_abs_deviation(residuals, scale="normal"), least)
     local = ndimage.median_filter(residuals, _NEIGHBOURS, mode="mirror")
     return (np.abs(residuals) > limit) & (np.abs(residuals - local) > limit)
 
@@ -72,13 +73,13 @@ def run_per_rise(times: np.ndarray, positions: np.ndarray, tides: np.ndarray) ->
     landward, rises, waits = -np.nanmedian(steps[known], 1), np.diff(tides)[known], np.diff(times)[known]
     if np.ptp(rises) == 0:
         return Trend(np.nan, np.nan, np.nan, np.nan)
-    drift = np.median((landward - stats.theilslopes(landward, rises).slope * rises) / waits)
-    return Trend(*map(float, stats.theilslopes(landward - drift * waits, rises)))
+    drift = np.median((landward - scipy.stats.theilslopes(landward, rises).slope * rises) / waits)
+    return Trend(*map(float, scipy.stats.theilslopes(landward - drift * waits, rises)))
 
 
 def _memory(residuals: np.ndarray) -> float:
     """The lag-one correlation r of the residuals' ranks, with the (2 + 4r)/n that fitting a line takes from it."""
-    ranks = stats.rankdata(residuals) - (len(residuals) + 1) / 2
+    ranks = scipy.stats.rankdata(residuals) - (len(residuals) + 1) / 2
     if not ranks.any():
         return 0.0
     seen = ranks[1:] @ ranks[:-1] / (ranks @ ranks)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
 _SAMPLE = 40_000
@@ -14,6 +13,8 @@ _TIE_BREAK = 1e-8
 
 def cluster(bands: np.ndarray, count: int, seed: int) -> np.ndarray:
     """The centres of up to ``count`` k-means classes of the pixels of (band, row, column), the darkest first."""
+    from sklearn.cluster import KMeans  # slow to load, and the water map of a pair never needs it
+
     pixels = bands[:, np.isfinite(bands).all(0)].T.astype(np.float64)
     if not len(pixels):
         return np.zeros((1, len(bands)))

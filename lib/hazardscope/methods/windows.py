@@ -10,17 +10,9 @@ import numpy as np
 from scipy import ndimage
 
 from hazardscope.methods import blur, kernels
+from hazardscope.methods._sizes import odd_pixels as odd_pixels
 
 _COMPILED_ABOVE_PIXELS = 500_000  # below this, loading the compiled Gaussian takes longer than it saves
-
-
-def odd_pixels(length_m: float, pixel_size_m: float) -> int:
-    """The odd number of pixels nearest to a length.
-
-    >>> odd_pixels(500, 100), odd_pixels(7.5, 30)
-    (5, 1)
-    """
-    return 2 * int(length_m / pixel_size_m / 2) + 1
 
 
 def slide(mode: int, size: int | tuple[int, int], *images: np.ndarray, looks: float = 1.0) -> np.ndarray:

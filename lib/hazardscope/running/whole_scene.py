@@ -22,14 +22,15 @@ class WholeScene:
 
     def __init__(self, job: Job, opened: Inputs) -> None:
         self._folder, self._opened = tempfile.TemporaryDirectory(prefix="hazardscope-"), opened
-        self._looks = job.card.figures
+        self._looks, self._required = job.card.figures, {name for names in job.card.required for name in names}
         self.result = job.stream(opened, Path(self._folder.name))
         self._grid: Grid = self.result.work["grid"]
         self._close = job.close_up(opened, self._grid)
 
     def close_up(self) -> dict[str, Any]:
-        """The inputs in a part of the scene. One that does not reach there is left out."""
-        return read_within(self._opened, self._close, self._grid)
+        """The inputs in a part of the scene. Features that do not reach there are left out, or empty if required."""
+        near = read_within(self._opened, self._close, self._grid)
+        return {name: self._opened[name][:0] for name in self._required & set(self._opened) - set(near)} | near
 
     def figure(self) -> Figure:
         """An overview of each result raster's first band, with the close-up's place."""

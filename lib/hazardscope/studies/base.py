@@ -98,7 +98,7 @@ class Result:
 
     def layer(self, name: str) -> np.ndarray:
         """The first band of a raster, as an array."""
-        return next(iter(self.rasters[name].data_vars.values())).to_numpy()
+        return next(iter(self.rasters[name].data_vars.values())).values
 
     def __or__(self, other: Result) -> Result:
         """Both results as one."""

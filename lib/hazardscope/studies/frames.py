@@ -54,7 +54,7 @@ class Frame:
         for date in ("before", "after"):
             scene = inputs[date].near(middle) if isinstance(inputs[date], Raster) else inputs[date]
             own = Grid.of(scene)
-            band = next(iter(scene.data_vars.values())).to_numpy()
+            band = next(iter(scene.data_vars.values())).values
             images.append(radar.decibels(grids.warp_band(band, own, middle, "power")))
         shift = registration.measure_shift(*images)
         size, words = np.hypot(*shift), f"{shift[0]:+.2f} pixels south and {shift[1]:+.2f} east of the earlier one"

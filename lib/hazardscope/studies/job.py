@@ -208,10 +208,11 @@ class Job:
         return grids.working_grid(opened[self.card.streamed[0]].grid, self.given.pixel_size_m, opened.get("area"))
 
     def _is_large(self, opened: Inputs) -> bool:
+        """Whether the case can be worked in tiles, and has many pixels or would not fit in memory in one piece."""
         if not self._can_stream(opened):
             return False
         shapes = opened[self.card.streamed[0]].grid.shape, self._grid(opened).shape
-        return max(rows * columns for rows, columns in shapes) > STREAMED_ABOVE_PIXELS
+        return max(map(math.prod, shapes)) > STREAMED_ABOVE_PIXELS or self.bytes_needed(opened) > memory.available()
 
     def streams(self, opened: Inputs, asked: bool = False) -> bool:
         """Whether to work in tiles: if the study and the case can, and the scene is large or tiles are asked for."""

@@ -35,7 +35,7 @@ class Pair:
 
 def align_pair(inputs: Inputs, frame: Frame) -> Pair:
     """Put the pair on one grid by their transforms. A pixel that either date lacks is dropped from both."""
-    before, after = (frame.image(inputs, date)["sigma0"].to_numpy() for date in ("before", "after"))
+    before, after = (frame.image(inputs, date)["sigma0"].values for date in ("before", "after"))
     missing = np.isnan(before) | np.isnan(after)
     if missing.all():
         note("The two dates share no valid pixel, so the result is empty.")

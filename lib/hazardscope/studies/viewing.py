@@ -35,7 +35,7 @@ def from_scene(inputs: Inputs, p: Any) -> Estimates:
         found["coregister"] = True, f"the dates lie {shift:.1f} pixels apart"
 
     def power(date: str) -> np.ndarray:
-        return next(iter(frame.image(inputs, date).data_vars.values())).to_numpy()
+        return next(iter(frame.image(inputs, date).data_vars.values())).values
 
     if "looks" in fields and not p.is_set("looks"):
         looks = viewing.equivalent_looks(power("before"), power("after"))

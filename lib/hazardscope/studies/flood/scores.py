@@ -54,7 +54,7 @@ def upsampled(scene: Scene) -> Image:
     """The coarse image on the fine grid by cubic convolution: the prediction that needs no method."""
     assert scene.coarse is not None
     image = grids.onto(scene.coarse, scene.grid, "coarse", "cubic")
-    return {band: image[band].to_numpy() for band in BANDS if band in image}
+    return {band: image[band].values for band in BANDS if band in image}
 
 
 def score_predictions(scene: Scene, predictions: dict[str, Image], p: Parameters) -> pd.DataFrame | None:

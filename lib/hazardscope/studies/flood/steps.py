@@ -34,7 +34,7 @@ _LEAST_USABLE_SHARE = 0.5
 def fine_image(inputs: Inputs, name: str, grid: Grid) -> Image:
     """One input's bands on the grid."""
     scene = grids.onto(inputs[name], grid, name)
-    return {band: scene[band].to_numpy() for band in BANDS if band in scene}
+    return {band: scene[band].values for band in BANDS if band in scene}
 
 
 def _check_bands(inputs: Inputs) -> None:

@@ -117,7 +117,7 @@ def _bands(image: xr.Dataset, grid: Grid, p: Parameters) -> tuple[np.ndarray, np
         raise InputError("input image: the MLSWI needs reflectance, not digital numbers; give `scale`")
     image = grids.onto(image, grid, "image", "nearest")
     band = p.swir_band if p.swir_band in image else next(name for name in ("swir1", "swir2") if name in image)
-    return image["nir"].to_numpy(), image[band].to_numpy()
+    return image["nir"].values, image[band].values
 
 
 def _depth_and_extent(
@@ -126,5 +126,5 @@ def _depth_and_extent(
     if isinstance(source, gpd.GeoDataFrame) or "mask" in source:
         return None, grids.mask_onto(source if isinstance(source, gpd.GeoDataFrame) else source[["mask"]], grid, name)
     layers = grids.onto(source, grid, name, "nearest")
-    depth = layers["depth"].to_numpy() if "depth" in layers else layers["level"].to_numpy() - elevation
+    depth = layers["depth"].values if "depth" in layers else layers["level"].values - elevation
     return depth, scores.as_classes(depth > WET_DEPTH_M, depth)

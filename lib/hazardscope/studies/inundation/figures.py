@@ -15,6 +15,7 @@ from hazardscope.studies.comparison import method_titles
 from hazardscope.studies.inundation import _places
 from hazardscope.studies.inundation.parameters import Flood, Parameters, Scene
 
+LOOKS = {"depth": ("Depth", "Blues"), "velocity": ("Speed", "viridis")}
 _ARROWS_A_SIDE = 26
 _UNSEEN = "#E8B08A"
 

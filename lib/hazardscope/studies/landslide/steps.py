@@ -64,7 +64,7 @@ def align(inputs: Inputs, p: Parameters, frame: Frame | None = None) -> Scene:
 
     def in_decibels(date: str) -> tuple[np.ndarray, np.ndarray]:
         bands = frame.image(inputs, date)
-        return radar.decibels(bands["co"].to_numpy()), radar.decibels(bands["cross"].to_numpy())
+        return radar.decibels(bands["co"].values), radar.decibels(bands["cross"].values)
 
     return Scene(
         frame,

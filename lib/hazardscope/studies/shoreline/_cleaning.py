@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazardscope.methods import _layers, scores, seas, windows
+from hazardscope.methods import _layers, scores, seas
 from hazardscope.methods._layers import Layer, Mask
+from hazardscope.methods._sizes import odd_pixels
 from hazardscope.methods.shoreline import NEUTRAL
 from hazardscope.studies.shoreline.parameters import Parameters, Scene
 
@@ -73,7 +74,7 @@ def with_gaps(layer: Layer, known: Mask) -> Layer:
 
 def snow_px(scene: Scene) -> int:
     """The width of the narrowest snow."""
-    return max(windows.odd_pixels(_SNOW_M, scene.grid.pixel_size), 3)
+    return max(odd_pixels(_SNOW_M, scene.grid.pixel_size), 3)
 
 
 def snowy(scene: Scene, green: np.ndarray, infrared: np.ndarray, p: Parameters) -> np.ndarray:

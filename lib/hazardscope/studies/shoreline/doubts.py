@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from hazardscope.methods import _layers, seas, windows
+from hazardscope.methods import _layers, seas
 from hazardscope.methods._layers import Mask
 from hazardscope.methods._runs import Runs
+from hazardscope.methods._sizes import odd_pixels
 from hazardscope.notes import warn
 from hazardscope.studies.base import Inputs, Scores
 from hazardscope.studies.shoreline import coasts
@@ -85,7 +86,7 @@ def _pale_percent(scene: Scene, coast: Coast, seen: Mask) -> float:
     """The share of the shore beside wide white water, which may be thin or shaded snow."""
     if not coasts.is_calibrated(scene):
         return 0.0
-    width = max(windows.odd_pixels(_WIDER_THAN_SURF_M, scene.grid.pixel_size), 3)
+    width = max(odd_pixels(_WIDER_THAN_SURF_M, scene.grid.pixel_size), 3)
     near = coast.sea & seas.within(seen, width // 2 + 1)
     pale = _layers.locally(
         lambda green, swir: seas.white(green, swir, _PALE_GREEN, width), near, width, coast.green, coast.infrared

@@ -26,6 +26,7 @@ from hazardscope.studies.shoreline.error_charts import series as series
 from hazardscope.studies.shoreline.parameters import Mixed, Scene
 from hazardscope.studies.shoreline.scores import survey_days, survey_offsets
 
+LOOKS = {"index": ("AS", "gray")}
 _GRADES = (("Dark", "#707070"), ("Middle", "#ABABAB"), ("Bright", "#E6E6E6"))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import PchipInterpolator
+import scipy  # its interpolation loads when it is first used
 
 from hazardscope.data import grids
 from hazardscope.data.grids import Grid
@@ -93,7 +93,7 @@ def _at(series: pd.Series, time: pd.Timestamp) -> float:
     after = series.index.searchsorted(time)
     if 0 < after < len(series) and series.index[after] - series.index[after - 1] <= _WIDEST_GAP:
         near = series.iloc[max(after - 2, 0) : after + 2]
-        return float(PchipInterpolator((near.index - time).total_seconds(), near)(0))
+        return float(scipy.interpolate.PchipInterpolator((near.index - time).total_seconds(), near)(0))
     return float(series.reindex([time], method="nearest", tolerance=_SAME_TIME).iloc[0])
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from hazardscope.data.grids import Grid
-from hazardscope.methods import _layers, _lines, contours, scores, seas, windows
+from hazardscope.methods import _layers, _lines, contours, scores, seas
 from hazardscope.methods._layers import Layer, Mask
+from hazardscope.methods._sizes import odd_pixels
 from hazardscope.notes import note
 from hazardscope.studies.shoreline import coasts, scenes
 from hazardscope.studies.shoreline import scores as scoring
@@ -23,7 +24,7 @@ def cloud_percent(scene: Scene, sea: Mask) -> float:
     if not coasts.is_calibrated(scene):
         note("The image has no SWIR reflectance, so it is not checked for cloud.")
         return np.nan
-    least, strip = (windows.odd_pixels(length, scene.grid.pixel_size) for length in (_SMALLEST_CLOUD_M, _COAST_M))
+    least, strip = (odd_pixels(length, scene.grid.pixel_size) for length in (_SMALLEST_CLOUD_M, _COAST_M))
     coast = seas.within(sea, strip // 2) & seas.within(~sea, strip // 2)
     bands = scene.bands["green"], scene.bands["swir1"]
     seen = _layers.locally(lambda green, swir: np.isfinite(green + swir), coast if coast.any() else ~coast, 0, *bands)
