@@ -61,10 +61,20 @@ def plain_io(inputs: Path, outputs: Path) -> float:
                 file.read(window=((top, min(top + 512, file.height)), (0, file.width)))
         spent += time.perf_counter() - start
     for path in list(outputs.glob("*.tif")):
-        with rasterio.open(path) as file:
-            values, profile = file.read(), file.profile
-        start = time.perf_counter()
-        with rasterio.open(path, "w", zlevel=1, bigtiff="if_safer", **profile) as file:
-            file.write(values)
-        spent += time.perf_counter() - start
+        with rasterio.open(path) as source:
+            start = time.perf_counter()
+            with rasterio.open(outputs / "floor.tiff", "w", zlevel=1, bigtiff="if_safer", **source.profile) as file:
+                for top in range(0, file.height, 512):
+                    window, paused = ((top, min(top + 512, file.height)), (0, file.width)), time.perf_counter()
+                    with rasterio.open(path) as strip:  # closed at once, so that its blocks push none out of the cache
+                        values = strip.read(window=window)
+                    start += time.perf_counter() - paused
+                    file.write(values, window=window)
+            spent += time.perf_counter() - start
     return spent
+
+
+def importing(*modules: str) -> float:
+    """Seconds that a fresh Python needs to import some modules, and do nothing else."""
+    code = f"import gc, os; gc.disable(); import {', '.join(modules)}; os._exit(0)"
+    return best_of({"": lambda: subprocess.run([sys.executable, "-c", code], check=True)}, 5)[""]

@@ -10,11 +10,12 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
 import psutil
-from measure import best_of, command, plain_io
+from measure import best_of, command, importing, plain_io
 from scenes import write_case
 from scipy import ndimage
 
@@ -30,11 +31,20 @@ from hazardscope.studies import STUDIES
 from hazardscope.studies.job import Job
 
 WINDOWS = 3, 5, 11, 25, 51, 101
-WHOLE_SIDE = dict.fromkeys(("earthquake", "landslide", "tsunami"), 10_000) | {
-    "flood": 7500,
-    "inundation": 4000,
-    "shoreline": 4000,
-}
+# The row's name, the study, the side in pixels, and the kind of scene.
+WHOLE = [
+    ("earthquake", "earthquake", 16_000, {}),
+    ("landslide", "landslide", 16_000, {}),
+    ("tsunami", "tsunami", 16_000, {}),
+    ("flood", "flood", 7500, {}),
+    ("flood, the water map of a pair", "flood", 16_000, {"pair": True}),
+    ("inundation, a valley", "inundation", 7000, {"valley": True}),
+    ("inundation, a valley", "inundation", 22_136, {"valley": True}),
+    ("inundation, lakes all over", "inundation", 7000, {}),
+    ("shoreline", "shoreline", 3472, {}),
+    ("shoreline", "shoreline", 10_980, {}),
+]
+LIBRARIES = "pandas", "xarray", "rasterio", "geopandas", "scipy.ndimage", "numba", "pydantic", "typer"
 USUAL_SIDE = {"flood": 600, "tsunami": 1100, "landslide": 1300, "earthquake": 800, "inundation": 950, "shoreline": 300}
 
 
@@ -105,26 +115,27 @@ def lee_against_otb(scratch: Path) -> str:
     )
 
 
-def applied(scratch: Path, study: str, side: int, *options: object, footprints: int = 0) -> tuple[float, float, Path]:
+def applied(scratch: Path, study: str, side: int, *options: object, **kind: Any) -> tuple[float, float, Path]:
     shutil.rmtree(scratch / "case", ignore_errors=True)
-    case = write_case(scratch / "case", study, side, footprints)
+    case = write_case(scratch / "case", study, side, **kind)
+    if hasattr(os, "sync"):
+        os.sync()  # or the run would share the disk with the writing of its own inputs
     return *command("apply", case, "--out", case.parent / "out", *options), case.parent
 
 
 def whole_scenes(scratch: Path) -> list[str]:
     rows = []
-    for study, side in WHOLE_SIDE.items():
-        seconds, peak, folder = applied(scratch, study, side)
-        floor, how = plain_io(folder, folder / "out"), "in tiles" if STUDIES[study].streamed else "in memory"
-        rows.append(
-            (study, f"{side:,}², {how}", f"{seconds:.0f}", f"{floor:.1f}", f"{seconds / floor:.1f}", f"{peak:.1f}")
-        )
+    for name, study, side, kind in WHOLE:
+        seconds, peak, folder = applied(scratch, study, side, **kind)
+        floor = plain_io(folder, folder / "out")
+        rows.append((name, f"{side:,}²", f"{seconds:.0f}", f"{floor:.1f}", f"{seconds / floor:.1f}", f"{peak:.1f}"))
     (bare, *_), (seconds, *_) = (applied(scratch, "earthquake", 4000, footprints=count) for count in (0, 100_000))
     return [
         "## Whole scenes",
         "`hazardscope apply`, start-up and hashing included, on every core. The floor is the seconds that rasterio "
         "alone needs, on one thread, to read each input once and write each result raster. Every run includes the "
-        "improved method.",
+        "improved method, and works in tiles. The valley and the shoreline are each run at two sizes, of which the "
+        "larger has ten times the pixels. 10,980² is one Sentinel-2 tile.",
         markdown.table(["Study", "Pixels", "Seconds", "Floor", "Times the floor", "Peak GB"], rows),
         f"100,000 footprints add {seconds - bare:.0f} s to a 4,000² earthquake pair.",
     ]
@@ -171,11 +182,12 @@ def sliders() -> list[str]:
 
 def commands(scratch: Path) -> list[str]:
     quickest = min(command("--help")[0] for _ in range(5))
-    tiny = min(applied(scratch, "landslide", 64)[:2] for _ in range(3))
-    rows = [
-        ("`hazardscope --help`", f"{quickest:.2f}", ""),
-        ("`hazardscope apply` on 64² pixels", *(f"{n:.1f}" for n in tiny)),
-    ]
+    rows = [("`hazardscope --help`", f"{quickest:.2f}", "")]
+    rows.append((f"Python importing {', '.join(LIBRARIES)}, and no more", f"{importing(*LIBRARIES):.1f}", ""))
+    for study in STUDIES:
+        side = 150 if study == "flood" else 64  # its coarse image needs a few cells
+        tiny = min(applied(scratch, study, side)[:2] for _ in range(4))
+        rows.append((f"`hazardscope apply`, {study} on {side}² pixels", *(f"{n:.1f}" for n in tiny)))
     # With an empty cache, no mirror and a proxy that is not there, this machine is offline.
     absent = dict.fromkeys(("https_proxy", "HTTPS_PROXY"), "http://127.0.0.1:9") | {"HAZARDSCOPE_MIRROR": ""}
     offline = (
@@ -201,6 +213,7 @@ def hardware() -> str:
 
 if __name__ == "__main__":
     started = time.monotonic()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         blocks = [
@@ -213,7 +226,7 @@ if __name__ == "__main__":
         ]
     introduction = (
         f"Measured in one run of `make benchmark`, which takes {(time.monotonic() - started) / 60:.0f} minutes and "
-        f"6 GB of disk, on {hardware()}. Inputs are simulated. Trust the ratios more than the seconds. "
+        f"12 GB of disk, on {hardware()}. Inputs are simulated. Trust the ratios more than the seconds. "
         "[Cases](cases.md#whole-scenes) says how tiles and clusters are used."
     )
     page = markdown.page("# Performance", introduction, *blocks)

@@ -39,8 +39,14 @@ def _pattern(rng: np.random.Generator, scale: float, exponent: float) -> Callabl
     return lambda rows, columns: field[rows[:, 0] % _PERIOD][:, columns % _PERIOD]
 
 
-def write_case(folder: Path, study: str, side: int, footprints: int = 0, pair: bool = False) -> Path:
-    """A case of ``side`` × ``side`` pixels. A flood ``pair`` has the bands of the water map, and no coarse image."""
+def write_case(
+    folder: Path, study: str, side: int, footprints: int = 0, pair: bool = False, valley: bool = False
+) -> Path:
+    """A case of ``side`` × ``side`` pixels.
+
+    A flood ``pair`` has the bands of the water map, and no coarse image. An inundation is of one winding ``valley``,
+    or else of lakes that cover half the scene.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     rng = np.random.default_rng(0)
     texture, patches, relief = _pattern(rng, 30, 3), _pattern(rng, 150, 4), _pattern(rng, 400, 4)
@@ -75,6 +81,16 @@ def write_case(folder: Path, study: str, side: int, footprints: int = 0, pair: b
         for name, layers in (("before", optical(0.5)), ("after", optical(1.2))):
             inputs[name] = _write(folder / f"{name}.tif", side, 30, ["red", "nir"], layers)
         inputs["coarse"] = _write(folder / "coarse.tif", side // 37, 30 * 37, ["red", "nir"], optical(1, 37))
+    elif study == "inundation" and valley:
+
+        def above_water(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+            across = 8 * (rows / side - 0.5 - 0.1 * np.sin(9 * columns / side))
+            return 3 * across**2 - 3 + 0.3 * relief(rows, columns) + 0.1 * texture(rows, columns)
+
+        inputs["dem"] = _write(
+            folder / "dem.tif", side, 10, ["elevation"], lambda r, c: [50 - c / 1e3 + above_water(r, c)]
+        )
+        inputs["water"] = _write(folder / "water.tif", side, 10, ["mask"], lambda r, c: [above_water(r, c) < 0])
     elif study == "inundation":
         inputs["dem"] = _write(
             folder / "dem.tif",
@@ -90,7 +106,7 @@ def write_case(folder: Path, study: str, side: int, footprints: int = 0, pair: b
             land = np.clip(rows - side / 2 + 25 * relief(rows, columns), 0, 1)
             return [0.08 + 0.03 * land + 0.002 * texture(rows, columns), 0.01 + 0.24 * land]
 
-        inputs["image"] = _write(folder / "image.tif", side, 30, ["green", "swir1"], coast)
+        inputs["image"] = _write(folder / "image.tif", side, 10, ["green", "swir1"], coast)
     else:
         names = ["hh", "hv"] if study == "landslide" else ["hh"]
         for name, lost_db in (("before", 0), ("after", 6)):

@@ -137,6 +137,12 @@ def test_levels_between_high_and_low_water_by_the_day_and_beyond_the_table(caplo
         tides.levels(daily.assign(time="02/03/2020 10:00"), TIMES, grid)
 
 
+def test_a_date_that_will_not_fit_in_memory_is_refused_with_the_remedy(tmp_path, monkeypatch):
+    monkeypatch.setattr("hazardscope.data.memory.available", lambda: 1000)
+    with pytest.raises(InputError, match=r"one date of the stack.*smaller `area`"):
+        hazardscope.analyse(archive(tmp_path, SHORE_M[:3], {"A": [(100, 150), (500, 150)]}))
+
+
 def test_reversed_and_lost_transects_and_a_short_record_are_in_the_headline(tmp_path):
     lines = {"back": [(500, 150), (100, 150)], "inland": [(10, 300), (90, 300)]}
     result = hazardscope.analyse(archive(tmp_path, SHORE_M[:3], lines))

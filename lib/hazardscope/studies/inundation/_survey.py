@@ -26,8 +26,17 @@ _RASTERS = "dem", "water", "image", "reference", "permanent_water"
 
 @dataclass
 class Survey:
-    """``edges`` are all those of the flood, ``shores`` those that pass the screening, and ``places`` lie halfway
-    between each edge's two cells. The rest is what :func:`_scene.assemble` needs."""
+    """What the first passes find.
+
+    Attributes
+    ----------
+    vectors, layers
+        What the ``scene`` is assembled from.
+    edges, shores
+        All the flood's edges, and those that pass the screening.
+    places
+        The point halfway between each edge's two cells.
+    """
 
     vectors: dict[str, gpd.GeoDataFrame]
     layers: dict[str, Any]

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from hazardscope import notes
-from hazardscope.data import grids
+from hazardscope.data import grids, memory
 from hazardscope.data.grids import Grid
 from hazardscope.data.rasters import Raster
 from hazardscope.data.stack_listing import label
@@ -19,7 +19,7 @@ from hazardscope.data.stacks import Stack
 from hazardscope.errors import InputError
 from hazardscope.methods import cross_shore, seas
 from hazardscope.studies.base import Inputs
-from hazardscope.studies.shoreline import coasts, scenes, waterline
+from hazardscope.studies.shoreline import CARD, coasts, scenes, waterline
 from hazardscope.studies.shoreline.parameters import Coast, Parameters, Scene
 
 _CLEAR_PERCENT = 5  # a date with no more of its shore hidden than this is clear
@@ -48,10 +48,10 @@ def clear_date(inputs: Inputs, p: Parameters) -> pd.Timestamp:
     return min(hidden, key=hidden.__getitem__) if hidden else stack.latest()[0]
 
 
-def of_date(inputs: Inputs, date: pd.Timestamp) -> Inputs:
+def of_date(inputs: Inputs, date: pd.Timestamp, pixel_size_m: float | None = None) -> Inputs:
     """The inputs of a single scene. Shores with a ``date`` are references for that day only."""
     with notes.silenced():  # the pass over all dates says the same, once
-        own = _image_and_area(inputs["image"].open(date), inputs)
+        own = _image_and_area(inputs["image"].open(date), inputs, pixel_size_m)
     shores = {name: inputs[name] for name in ("reference", "second_reference") if name in inputs}
     if "surveys" in inputs:
         own["surveys"] = inputs["surveys"]
@@ -99,20 +99,25 @@ def waterlines(inputs: Inputs, grid: Grid, p: Parameters) -> gpd.GeoDataFrame:
     return table
 
 
-def _image_and_area(raster: Raster, inputs: Inputs) -> dict[str, Any]:
+def _image_and_area(raster: Raster, inputs: Inputs, pixel_size_m: float | None) -> dict[str, Any]:
     """Read a date: around the ``area``, or around the transects if the scene is large, or else whole."""
     own, area = raster.grid, {"area": inputs["area"]} if "area" in inputs else {}
+    part = None
     if area:
-        return {"image": raster.near(grids.working_grid(own, None, inputs["area"]))} | area
-    if "transects" in inputs and len(inputs["transects"]) and own.shape[0] * own.shape[1] > _LARGE_PIXELS:
+        part = grids.working_grid(own, None, inputs["area"])
+    elif "transects" in inputs and len(inputs["transects"]) and own.shape[0] * own.shape[1] > _LARGE_PIXELS:
         metric = grids.working_grid(own, None)
         bounds = grids.vectors_onto(inputs["transects"], metric, "transects").buffer(_AROUND_TRANSECTS_M).total_bounds
-        return {"image": raster.near(metric.part(*metric.window(bounds)))}
-    return {"image": raster.read()}
+        part = metric.part(*metric.window(bounds))
+    rows, columns = (part or own).shape
+    worked = grids.working_grid(part or own, pixel_size_m).shape
+    needed = 8 * len(raster.bands) * rows * columns + CARD.bytes_per_pixel * worked[0] * worked[1]
+    memory.require(needed, "one date of the stack `image`", ", or give a smaller `area`")
+    return {"image": raster.near(part) if part else raster.read()} | area
 
 
 def _measure(raster: Raster, inputs: Inputs, p: Parameters, own_level: bool) -> dict[str, Any]:
-    scene = scenes.align(_image_and_area(raster, inputs), p)
+    scene = scenes.align(_image_and_area(raster, inputs, p.pixel_size_m), p)
     index = scenes.as_index(scene)
     values: dict[str, Any] = {"tide_m": 0.0}
     if own_level:

@@ -37,7 +37,7 @@ def align(inputs: Inputs, p: Parameters) -> Scene:
         doubts.of_unused(inputs)
         return scenes.align(inputs, p)
     shown = dates.clear_date(inputs, p)
-    return replace(scenes.align(dates.of_date(inputs, shown), p), stacked=inputs, date=shown)
+    return replace(scenes.align(dates.of_date(inputs, shown, p.pixel_size_m), p), stacked=inputs, date=shown)
 
 
 def from_scene(inputs: Inputs, p: Parameters) -> Estimates:

@@ -75,7 +75,7 @@ def _index(index: Layer, tile: Tile) -> dict:
 
 
 def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
-    """Both lines, and then the index, tile by tile."""
+    """Both lines, and then the index, tile by tile. ``inputs`` holds the :func:`survey` too."""
     doubts.of_unused(inputs)
     found: Survey = inputs["survey"]
     scene, index = found.scene, scenes.as_index(found.scene)
