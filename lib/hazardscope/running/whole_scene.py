@@ -33,14 +33,19 @@ class WholeScene:
         return {name: self._opened[name][:0] for name in self._required & set(self._opened) - set(near)} | near
 
     def figure(self) -> Figure:
-        """An overview of each result raster's first band, with the close-up's place."""
+        """An overview of each result raster's first band, with the close-up's place and any result that is lines."""
         layers = {}
         for name, samples in self.result.work["overviews"].items():
             if (path := Path(self._folder.name) / f"{name}.tif").exists():
                 with rasterio.open(path) as written:
                     layers[name] = written.descriptions[0], written.units[0], samples[written.descriptions[0]]
         looks = {f"{name}_improved": look for name, look in self._looks.items()} | dict(self._looks)
-        return overview(self._grid, layers, self._close, looks)
+        lines = {
+            f"{name}.gpkg": table.simplify(max(self._grid.shape) * self._grid.pixel_size / 4000)
+            for name, table in self.result.vectors.items()
+            if len(table) and (table.geom_type == "LineString").all()
+        }
+        return overview(self._grid, layers, self._close, looks, lines)
 
     def copy_to(self, stage: Path) -> None:
         """Put the streamed files into a run's folder."""
