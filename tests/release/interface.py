@@ -30,6 +30,8 @@ def _defined(module):
         elif isinstance(node, ast.Assign | ast.AnnAssign):
             names = (name for name in ast.walk(node) if isinstance(name, ast.Name))
             yield from (name.id for name in names if isinstance(name.ctx, ast.Store) and name.id in vars(module))
+        elif isinstance(node, ast.ImportFrom):
+            yield from (alias.name for alias in node.names if alias.asname == alias.name)
     yield from getattr(module, "__all__", ())
 
 
@@ -48,7 +50,9 @@ def lines():
         for name in sorted({name for name in _defined(module) if not name.startswith("_")} - {"T"}):
             value = getattr(module, name)
             yield _line(f"{path}:{name}", value)
-            if inspect.isclass(value) and value.__module__ == path:
+            if inspect.isclass(value) and (
+                value.__module__ == path or f"{path.rpartition('.')[0]}._" in value.__module__
+            ):
                 fields = set(getattr(value, "__dataclass_fields__", ()))
                 own = {member for member in vars(value) if not member.startswith(("_", "model_"))}
                 for member in sorted(own - fields):

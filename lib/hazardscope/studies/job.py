@@ -192,8 +192,8 @@ class Job:
     def analyse(self, opened: Inputs | None = None) -> Result:
         """Run the study in memory, on the case or on its inputs if they are at hand."""
         opened = opened or self.open()
-        loaded = self.load(opened)
-        self.from_scene(opened if self._is_large(opened) and not self.card.survey else loaded)
+        sampled, loaded = self._is_large(opened) and not self.card.survey, self.load(opened)
+        self.from_scene(opened if sampled else loaded)
         return self.card.analyse(loaded, self.parameters)
 
     def whole_result(self) -> Result:

@@ -16,7 +16,8 @@ from hazardscope.methods._layers import Layer
 from hazardscope.notes import note, silenced, warn
 from hazardscope.studies.base import Estimates, Inputs, Result
 from hazardscope.studies.inundation import _choices, _doubts, _levels, _zoned
-from hazardscope.studies.inundation._results import collect, velocity_scene  # noqa: F401
+from hazardscope.studies.inundation._results import collect as collect
+from hazardscope.studies.inundation._results import velocity_scene as velocity_scene
 from hazardscope.studies.inundation._scene import WET_DEPTH_M, align  # noqa: F401
 from hazardscope.studies.inundation.parameters import FALLBACK_THRESHOLD, FALLBACK_WINDOW_M, Flood, Parameters, Scene
 

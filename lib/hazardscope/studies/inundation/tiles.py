@@ -14,7 +14,7 @@ import xarray as xr
 from hazardscope.data.grids import Window
 from hazardscope.methods import flow, profiles, scores
 from hazardscope.methods._layers import Mask
-from hazardscope.studies.base import Inputs, Result
+from hazardscope.studies.base import Inputs, Result, Scores
 from hazardscope.studies.inundation import _continuity, _doubts, _levels, _results, _scene, improved, steps
 from hazardscope.studies.inundation import scores as scoring
 from hazardscope.studies.inundation._continuity import Continuity, Velocity
@@ -131,6 +131,17 @@ def _write(run: Stream, paper: _Paper, ours: _Ours | None) -> dict[str, Any]:
     return totals
 
 
+def _scores(scene: Scene, edges: int, totals: dict[str, Any], p: Parameters) -> tuple[Scores, dict[str, pd.DataFrame]]:
+    """The paper's scores and their tables, from the whole scene's sums."""
+    found = scoring._depth_scores(totals["depth"], scene.grid.pixel_area)
+    (wet, unreached), (count, _, squares) = totals["reach"], totals["misses"]
+    _doubts.of_depth(wet, unreached, found["negative_depth_percent"], totals["deepest"])
+    gauges, extent = scoring._against_gauges(scene, totals["gauges"]), totals.get("extent")
+    found |= scoring._fit_scores(edges, np.sqrt(scores.ratio(squares, count)), gauges, extent, p)
+    matrices = {} if extent is None else {"extent": scores.matrix(extent.sum(0), ("wet", "dry"))}
+    return found, _results.checks(matrices, gauges)
+
+
 def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
     """The planes and the spline, the flow's correction, and then the maps. Medians and the profile use an overview."""
     found: Survey = inputs["survey"]
@@ -155,21 +166,11 @@ def stream(run: Stream, inputs: Inputs, p: Parameters) -> Result:
         column, row = shores[np.abs(shores[:, :2] - np.median(shores[:, :2], 0)).sum(1).argmin(), 1::-1]
         run.focus = grid.transform @ (column + 0.5, row + 0.5)
 
-    scored = scoring._depth_scores(totals["depth"], grid.pixel_area)
-    wet, unreached = totals["reach"]
-    _doubts.of_depth(wet, unreached, scored["negative_depth_percent"], totals["deepest"])
-    gauges, extent, (count, _, squares) = (
-        scoring._against_gauges(scene, totals["gauges"]),
-        totals.get("extent"),
-        totals["misses"],
-    )
-    scored |= scoring._fit_scores(len(shores), np.sqrt(scores.ratio(squares, count)), gauges, extent, p)
+    scored, checks = _scores(scene, len(shores), totals, p)
     summary = scoring.zone_summary(overview, flood, np.hypot(*velocity), settings)
     summary["area_km2"], summary["volume_km3"] = totals["zones"] * grid.pixel_area / [[1e6], [1e9]]
     result = _results.summarised(scene, settings, shores, flood, velocity, profile, summary, scored)
-    result.tables |= _results.checks(
-        {} if extent is None else {"extent": scores.matrix(extent.sum(0), ("wet", "dry"))}, gauges
-    )
+    result.tables |= checks
     if ours is None:
         return result
     maps = improved._Maps.of(ours.surface.layers.on(5, some), flood, ground, p.manning_n)
