@@ -10,6 +10,7 @@ import pytest
 from helpers import SAMPLES, command, need
 
 from hazardscope import cli
+from hazardscope.data import downloads
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -25,6 +26,12 @@ def _sealed(tmp_path_factory):
         if "HAZARDSCOPE_MIRROR" not in os.environ and (SAMPLES / "data").is_dir():
             patch.setenv("HAZARDSCOPE_MIRROR", str(SAMPLES / "data"))
         yield
+
+
+@pytest.fixture(autouse=True)
+def _unprobed():
+    """A port that one test found closed may be given to the next one's server."""
+    downloads._probes.clear()
 
 
 @pytest.fixture(scope="session")

@@ -154,6 +154,7 @@ def test_memory_follows_the_edges_and_not_the_pixels(tmp_path, monkeypatch, stud
     monkeypatch.setattr("hazardscope.tiles._stored._MOST_BLOCKS", 500)
     monkeypatch.setattr("hazardscope.data.bands._SAMPLED_WHOLE", 100_000)
     monkeypatch.setattr(planes, "_MOST_BLOCKS", 10_000)
+    monkeypatch.setattr("hazardscope.tiles.engine._BATCH", 1)  # so that the small scene fills the queue of tiles too
     peaks = []
     for rows in (200, 200, 8000):  # the first run also imports
         heights = (np.arange(rows)[:, None] - 100 + 20 * np.sin(np.arange(600) / 50)) / 10
