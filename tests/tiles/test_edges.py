@@ -120,7 +120,7 @@ def test_scenes_with_no_edge_say_the_same_in_tiles(tmp_path, value):
     assert "empty" in assert_alike(*both(write_case(tmp_path, "shoreline", {"image": image}), tmp_path))["headline"]
 
 
-def test_a_noisy_sea_gets_no_shores_but_a_narrow_breakwater_in_a_calm_one_does(tmp_path, rng):
+def test_a_patch_with_no_land_has_a_shore_in_a_calm_sea_and_none_in_a_noisy_one(tmp_path, rng):
     image = np.where(np.arange(400) < 360, [[[0.05]], [[0.01]]], [[[0.09]], [[0.2]]]) * np.ones((400, 1))
     image[1, 100:140, 300] = 0.04
     for noise, lines in ((0.0003, 2), (0.004, 1)):

@@ -7,7 +7,7 @@ import numpy as np
 from hazardscope.methods import scores, seas
 from hazardscope.methods._layers import Mask
 from hazardscope.methods._runs import Runs
-from hazardscope.methods.shoreline import NEUTRAL
+from hazardscope.methods.shoreline import _SIDES, NEUTRAL
 from hazardscope.studies.base import Estimates
 from hazardscope.studies.shoreline import _cleaning
 from hazardscope.studies.shoreline._cleaning import Clean
@@ -21,7 +21,6 @@ _BANK_M = 50  # the width over which swash, wet sand and the sensor's blur mix l
 _INLET_M = 80  # water behind a narrower mouth is a lagoon or a harbour
 _GAP_PX = 4.4  # the default max_gap_m in the paper's pixels
 _MOST_SHORE_PIXELS = 2**20
-_SIDES = np.array([(-1, 1, 0, 0), (0, 0, -1, 1)])
 
 
 def survey(scene: Scene, index: np.ndarray, p: Parameters) -> Coast:
@@ -59,7 +58,7 @@ def _thresholds(scene: Scene, clean: Clean, p: Parameters) -> Estimates:
     shore = seas.edge(sea) & known
     if shore.any():
         pixels = np.array(Runs.of(shore).pixels(_MOST_SHORE_PIXELS))
-        around = tuple(np.clip(pixels[..., None] + _SIDES[:, None], 0, np.reshape(sea.shape, (2, 1, 1)) - 1))
+        around = tuple(np.clip(pixels[..., None] + _SIDES.T[:, None], 0, np.reshape(sea.shape, (2, 1, 1)) - 1))
         darkest = np.where(sea[around], index[around], np.inf).min(1)
         step = scores.median(index[tuple(pixels)] - darkest)
         # A low jump leaves few gaps, but with no least AS it would also pass the faint rises out in the surf.
