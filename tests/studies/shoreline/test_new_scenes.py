@@ -161,6 +161,16 @@ def test_cloud_on_a_part_costs_only_that_part():
     assert shapely.distance(inner, inputs["reference"].geometry[0]).max() < 45
 
 
+def test_a_line_around_cloud_that_passes_for_water_is_warned_of():
+    def cloud(inland, along):
+        return [(np.hypot(inland + 1000, along) < 300, (0.5, 0.5, 0.4))]
+
+    found, warnings, _ = run(beach(10, shore_at=-500, paint=cloud))
+    assert found.loc["paper", "length_m"] > 3500
+    assert_right(found.loc[["improved"]])
+    assert "from any land" in warnings
+
+
 def test_with_no_swir_nir_is_offered_with_its_cost():
     inputs = beach()
     inputs["image"] = inputs["image"].drop_vars("swir1")

@@ -13,6 +13,7 @@ from hazardscope.studies.shoreline.parameters import Coast, Mixed, Parameters, S
 
 COST_OF_NIR = "surf and muddy water look like land in NIR, so the line can lie tens of metres out to sea"
 _MUCH, _LEAST_TRACED, _MOSTLY = 5, 75, 50  # percentages
+_OFFSHORE_M, _MUCH_ADRIFT = 300, 25  # farther out than surf, and a percentage
 _PALE_GREEN, _WIDER_THAN_SURF_M = 0.3, 250
 
 
@@ -39,6 +40,12 @@ def review(scene: Scene, coast: Coast, mixed: Mixed, p: Parameters) -> Scores:
         doubts.append(
             f"the paper's line follows only {found['traced_percent']:.0f}% of the water's edge, the rest being too "
             "gradual or in short pieces; lower `jump` or `min_length_m`"
+        )
+    offshore = ~seas.within(~coast.sea, round(_OFFSHORE_M / scene.grid.pixel_size) + 1)
+    if (adrift := _percent(offshore, mixed.mask)) > _MUCH_ADRIFT:
+        doubts.append(
+            f"{adrift:.0f}% of the paper's line lies over {_OFFSHORE_M} m from any land, around cloud, a plume or a "
+            "reef; the improved line leaves that out, and so can `area`"
         )
     for doubt in doubts:
         warn(doubt + ".")
